@@ -1,0 +1,38 @@
+"""A bounded cache for results that are cheaper to compute many at a time."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+class Memo(Generic[Key, Value]):
+    """Keeps two generations, and drops the older when the newer is full.
+
+    That approximates least-recently-used at the cost of a plain dict. Threads may share it, and
+    a pickled one arrives empty.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._new: dict[Key, Value] = {}
+        self._old: dict[Key, Value] = {}
+
+    def get(self, keys: Sequence[Key], compute: Callable[[list[Key]], Iterable[Value]]) -> list[Value]:
+        """The value of each key. `compute` is called once, with the keys that have none yet."""
+        if len(self._new) > self._size // 2:
+            self._new, self._old = {}, self._new
+        new, old = self._new, self._old
+        missing = []
+        for key in dict.fromkeys([key for key in keys if key not in new]):
+            if key in old:
+                new[key] = old[key]
+            else:
+                missing.append(key)
+        if missing:
+            new.update(zip(missing, compute(missing), strict=True))
+        return [new[key] for key in keys]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memo, (self._size,)
