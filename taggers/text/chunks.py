@@ -1,0 +1,97 @@
+"""Cut a stream of text into chunks, and its paragraphs into windows of bounded size."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+#: Chunks that one window tags, and the context that it sees on each side.
+WINDOW = 200
+MARGIN = 12
+
+# Control characters and lone surrogates cannot be shown, so they part chunks as spaces do.
+_SPACE = r"\s\x00-\x1f\x7f-\x9f\ud800-\udfff"
+_INVISIBLE = "\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff"
+_CHUNK = re.compile(
+    f"((?<![^{_SPACE}])[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+)"
+)
+_NEWLINE = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028\x0b])"
+_BLANK_LINE = re.compile(f"{_NEWLINE}.*?{_NEWLINE}|[\u2029\f]", re.DOTALL)
+_LINE_END = re.compile(f"{_NEWLINE}|[\u2029\f]")
+_LAST_SPACE = re.compile(f".*[{_SPACE}]", re.DOTALL)
+
+
+@dataclass(slots=True)
+class Window:
+    """Part of a paragraph. Only `chunks[first:last]` are tagged; the others are their context."""
+
+    chunks: list[str]
+    #: The text before each chunk.
+    gaps: list[str]
+    #: The offset of the gap before `chunks[first]`.
+    offset: int
+    first: int
+    last: int
+    opens: bool
+    closes: bool
+
+
+def split_chunks(text: str) -> tuple[list[str], list[str]]:
+    """The chunks of a text, and the gaps around them: one more than there are chunks."""
+    parts = _CHUNK.split(text)
+    return parts[1::2], parts[0::2]
+
+
+def windows(blocks: Iterable[str], by_line: bool = False) -> Iterator[Window]:
+    """Windows over the text that the blocks make up. How it is cut into blocks has no effect."""
+    ends_paragraph = (_LINE_END if by_line else _BLANK_LINE).search
+    chunks: list[str] = []
+    gaps: list[str] = []
+    first = offset = 0
+
+    def cut(last: int, closes: bool) -> Window:
+        nonlocal first, offset
+        end = last + MARGIN
+        window = Window(chunks[:end], gaps[:end], offset, first, last, first == 0, closes)
+        offset += sum(map(len, chunks[first:last])) + sum(map(len, gaps[first:last]))
+        first = 0 if closes else MARGIN
+        del chunks[: last - first], gaps[: last - first]
+        return window
+
+    for chunk, gap in _chunks_and_gaps(blocks):
+        if gap != " " and chunks and ends_paragraph(gap):
+            yield cut(len(chunks), closes=True)
+        chunks.append(chunk)
+        gaps.append(gap)
+        if len(chunks) > first + WINDOW + MARGIN:
+            yield cut(first + WINDOW, closes=False)
+    if chunks:
+        yield cut(len(chunks), closes=True)
+
+
+def passage_bounds(length: int) -> Iterator[tuple[int, int, int, int]]:
+    """Windows over a list: where each one's context starts, its own part, and where it ends."""
+    for first in range(0, length, WINDOW):
+        last = min(first + WINDOW, length)
+        yield max(first - MARGIN, 0), first, last, min(last + MARGIN, length)
+
+
+def _chunks_and_gaps(blocks: Iterable[str]) -> Iterator[tuple[str, str]]:
+    gap = ""
+    for text in _whole_chunks(blocks):
+        chunks, gaps = split_chunks(text)
+        gaps[0] = gap + gaps[0]
+        gap = gaps.pop()
+        yield from zip(chunks, gaps, strict=True)
+
+
+def _whole_chunks(blocks: Iterable[str], size: int = 1 << 16) -> Iterator[str]:
+    """The same text in short pieces that end at whitespace."""
+    held: list[str] = []
+    for block in blocks:
+        for start in range(0, len(block), size):
+            piece = block[start : start + size]
+            if head := _LAST_SPACE.match(piece):
+                yield "".join(held) + head[0]
+                held = []
+            held.append(piece[head.end() if head else 0 :])
+    yield "".join(held)
