@@ -1,0 +1,1 @@
+"""The label space that every tagger shares."""

@@ -1,0 +1,117 @@
+"""Turn treebank sentences into normalised chunks with their analyses."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from taggers.document import Sentence, Token, Word
+from taggers.labels.align import Cut, align
+from taggers.labels.analysis import SENTENCE, TOKEN, Analysis, Segment, ended
+from taggers.text.chunks import split_chunks
+from taggers.text.normalise import NAME, Normaliser, Spelling
+
+MAX_WORDS = 12
+
+
+class Example(NamedTuple):
+    raw: str
+    spelling: Spelling
+    #: None if the treebank cuts the chunk where no label can, as inside a number.
+    analysis: Analysis | None
+    tokens: list[Token]
+
+
+class Aligner:
+    def __init__(self, normaliser: Normaliser) -> None:
+        self.normalise = lru_cache(maxsize=50_000)(normaliser)
+        # Underscores mark restored words, and are spelt out in the rewrites.
+        signs = None if normaliser.signs is None else normaliser.signs + "_"
+        self._normalise_form = lru_cache(maxsize=50_000)(replace(normaliser, signs=signs))
+
+    def examples(self, sentence: Sentence) -> list[Example]:
+        found = []
+        for tokens in chunks_of(sentence):
+            raw = "".join(token.text for token in tokens)
+            spelling = self.normalise(raw)
+            if spelling.text:
+                found.append(Example(raw, spelling, self.analysis(spelling, tokens), tokens))
+        if found and (last := found[-1].analysis):
+            found[-1] = found[-1]._replace(analysis=ended(last, SENTENCE))
+        return found
+
+    def running(self, sentences: Iterable[Sentence]) -> Iterator[Example]:
+        for sentence in sentences:
+            yield from self.examples(sentence)
+
+    def analysis(self, spelling: Spelling, tokens: list[Token]) -> Analysis | None:
+        edges = _edges(spelling, 0, [token.text for token in tokens])
+        if edges is None:
+            return None
+        segments: list[Segment] = []
+        for token, start, end in zip(tokens, edges, edges[1:], strict=False):
+            cuts = self._cuts(spelling, start, end, token)
+            if cuts is None:
+                return None
+            words = token.words
+            for length, count, rewrites in cuts:
+                own, words = words[:count], words[count:]
+                tags = tuple(word.pos for word in own)
+                bundles = tuple((word.xpos, word.feats) for word in own)
+                segments.append(Segment(length, tags, rewrites, 0 if words else TOKEN, bundles))
+        return tuple(segments)
+
+    def _cuts(self, spelling: Spelling, start: int, end: int, token: Token) -> tuple[Cut, ...] | None:
+        forms = [word.form for word in token.words]
+        if len(forms) == 1:
+            return (Cut(end - start, 1),)
+        if "".join(forms) == token.text:
+            edges = _edges(spelling, start, forms)
+            return edges and tuple(Cut(b - a, 1) for a, b in zip(edges, edges[1:], strict=False))
+        plain = tuple(self._normalise_form("".join(form.split())).text for form in forms)
+        if not all(plain) or len(plain) > MAX_WORDS:
+            return None
+        cuts = align(spelling.text[start:end], plain)
+        restored = "".join(rewrite for cut in cuts for rewrite in cut.rewrites)
+        return None if NAME in restored or "0" in restored else cuts
+
+
+def _edges(spelling: Spelling, start: int, parts: list[str]) -> tuple[int, ...] | None:
+    """Where consecutive raw parts begin and end in the normalised text, if they can."""
+    # The last match wins, so that a ligature's letters stay together.
+    position = {offset: index for index, offset in enumerate(spelling.cuts)}
+    offsets = list(accumulate(map(len, parts), initial=spelling.cuts[start]))
+    if not all(offset in position for offset in offsets) or not all(parts):
+        return None
+    return tuple(position[offset] for offset in offsets)
+
+
+def chunks_of(sentence: Sentence) -> Iterator[list[Token]]:
+    """The tokens of each chunk. A token with a space in it becomes several."""
+    chunk: list[Token] = []
+    for token, space in zip(sentence.tokens, sentence.spaces(), strict=True):
+        *earlier, last = _without_spaces(token) or [token]
+        for part in earlier:
+            yield [*chunk, part]
+            chunk = []
+        chunk.append(last)
+        if space:
+            yield chunk
+            chunk = []
+
+
+def _without_spaces(token: Token) -> list[Token]:
+    if token.text.isalpha():
+        return [token]
+    parts = split_chunks(token.text)[0]
+    if len(parts) < 2:
+        return [token]
+    words = [replace(w, form=form) for w in token.words for form in w.form.split() or [w.form]]
+    tokens = []
+    for index, part in enumerate(parts):
+        own: list[Word] = []
+        while words and (index == len(parts) - 1 or sum(len(w.form) for w in own) < len(part)):
+            own.append(words.pop(0))
+        tokens.append(replace(token, text=part, words=own or [replace(token.words[-1], form=part)]))
+    return tokens
