@@ -1,0 +1,170 @@
+"""CoNLL-U."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from taggers.document import Sentence, Token, Word, sentence_of
+from taggers.formats.faults import Report
+
+_ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+_TEXT = re.compile(r"#\s*text\s*=(.*)")
+
+
+def read(lines: Iterable[str], report: Report, tagged: bool = True) -> Iterator[Sentence]:
+    """Sentences, each starting at offset 0. A sentence with a fault is reported and left out."""
+    rows: list[str] = []
+    first, has_words = 1, False
+    for number, line in enumerate(lines, 1):
+        line = line.lstrip("\ufeff")  # left where files were joined
+        if line.strip():
+            first = first if rows else number
+            has_words = has_words or not line.startswith("#")
+            rows.append(line)
+        elif has_words:
+            yield from _sentence(rows, first, report, tagged)
+            rows, has_words = [], False
+        elif rows:
+            rows.append("")
+    if has_words:
+        yield from _sentence(rows, first, report, tagged)
+
+
+def _sentence(rows: list[str], first: int, report: Report, tagged: bool) -> list[Sentence]:
+    tokens: list[tuple[str, list[Word], bool]] = []
+    faults: list[tuple[int, str]] = []
+    count = range_end = range_line = 0
+    for number, row in enumerate(rows, first):
+        if not row or row.startswith("#"):
+            continue
+        cells = [cell.strip(" ") for cell in row.rstrip().split("\t")]
+        parsed = _ID.fullmatch(cells[0])
+        if fault := _row_fault(cells, parsed, count, tagged):
+            faults.append((number, fault))
+            if parsed is None or not parsed[2]:
+                count = int(parsed[1]) if parsed else count + 1
+            continue
+        assert parsed
+        space = "SpaceAfter=No" not in cells[9]
+        if parsed[2] == "-":
+            if count < range_end:
+                faults.append((number, "this range overlaps the one before; renumber it"))
+            range_end, range_line = int(parsed[3]), number
+            tokens.append((cells[1], [], space))
+        elif not parsed[2]:
+            count += 1
+            if count > range_end:
+                tokens.append((cells[1], [], space))
+            tokens[-1][1].append(_word(cells))
+    if count < range_end:
+        faults.append((range_line, "this range runs past its sentence; add its words or mend it"))
+    for number, fault in faults:
+        report(number, fault)
+    if faults or not tokens:
+        return []
+    sentence = sentence_of(_spaced_as_text(tokens, rows))
+    sentence.starts_paragraph = any(map(_PARAGRAPH.match, rows))
+    sentence.rows, sentence.line = [row for row in rows if row], first
+    return [sentence]
+
+
+def _row_fault(cells: list[str], parsed: re.Match[str] | None, count: int, tagged: bool) -> str:
+    if len(cells) != 10:
+        return f"expected 10 columns but found {len(cells)}; separate them by tabs, with _ for none"
+    if parsed is None:
+        return f"{cells[0][:20]!r} is not an ID; write a number, a range (3-4) or a node (3.1)"
+    if parsed[2] == ".":
+        return ""
+    if int(parsed[1]) != count + 1:
+        return f"expected ID {count + 1} but found {cells[0]}; renumber, or add a blank line"
+    if parsed[2] and int(parsed[3]) <= count:
+        return f"the range {cells[0]} runs backwards; mend its ID"
+    if not cells[1].strip():
+        return "the FORM is empty; write the word"
+    if tagged and not parsed[2] and {cells[3], cells[4]} <= {"_", ""}:
+        return "this word has no tag; fill in UPOS or XPOS"
+    return ""
+
+
+def _word(cells: list[str]) -> Word:
+    lemma, upos, xpos, feats = (None if cell in ("_", "") else cell for cell in cells[2:6])
+    pos = upos or xpos or "_"
+    return Word(cells[1], pos, xpos if upos else None, feats and _sorted(feats), lemma)
+
+
+@lru_cache(maxsize=4096)
+def _sorted(feats: str) -> str:
+    return "|".join(sorted(set(feats.split("|")), key=lambda feat: (feat.lower(), feat)))
+
+
+def _spaced_as_text(
+    tokens: list[tuple[str, list[Word], bool]], rows: list[str]
+) -> list[tuple[str, list[Word], bool]]:
+    """Take the spacing from `# text` where it matches, as some treebanks have no SpaceAfter."""
+    text = next((match[1] for match in map(_TEXT.match, rows) if match), "")
+    spaced = []
+    for surface, words, _ in tokens:
+        text = text.lstrip()
+        if not text.startswith(surface):
+            return tokens
+        text = text[len(surface) :]
+        spaced.append((surface, words, text[:1].isspace()))
+    return spaced
+
+
+def write(sentence: Sentence, name: str, min_confidence: float = 0.0) -> str:
+    """One sentence, in composed Unicode (NFC) as the format demands."""
+    if sentence.rows is not None:
+        return _write_over(sentence, sentence.rows, min_confidence)
+    rows, text, count = [], [], 0
+    universal, tokens = sentence.universal, sentence.tokens
+    for token, space in zip(tokens, sentence.spaces(), strict=True):
+        text.append(token.text + " " if space else token.text)
+        misc = "_" if space else "SpaceAfter=No"
+        if min_confidence:
+            misc = _with_doubt(misc, token, min_confidence)
+        if len(token.words) > 1:
+            span = f"{count + 1}-{count + len(token.words)}"
+            rows.append(f"{span}\t{token.text}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n")
+            misc = "_"
+        for word in token.words:
+            count += 1
+            tags = f"{word.pos}\t{word.xpos or '_'}" if universal else f"_\t{word.pos}"
+            rows.append(
+                f"{count}\t{word.form}\t{word.lemma or '_'}\t{tags}\t{word.feats or '_'}"
+                f"\t_\t_\t_\t{misc}\n"
+            )
+    head = "# newpar\n" * sentence.starts_paragraph
+    head += f"# sent_id = {name}\n# text = {''.join(text)[:-1]}\n"
+    return unicodedata.normalize("NFC", f"{head}{''.join(rows)}\n")
+
+
+def _with_doubt(misc: str, token: Token, min_confidence: float) -> str:
+    if token.confidence is None or token.confidence >= min_confidence:
+        return misc
+    kept = [item for item in misc.split("|") if not item.startswith(("Check=", "Confidence="))]
+    return "|".join(["Check=Yes", f"Confidence={token.confidence:.3f}", *kept]).removesuffix("|_")
+
+
+def _write_over(sentence: Sentence, rows: list[str], min_confidence: float) -> str:
+    """The rows that were read, with the predicted columns filled in."""
+    words, tokens, covered, lines = iter(sentence.words), iter(sentence.tokens), 0, []
+    for row in rows:
+        cells = row.rstrip().split("\t")
+        if row.startswith("#") or "." in cells[0]:
+            lines.append(row)
+            continue
+        if not covered:
+            token = next(tokens)
+            covered = len(token.words)
+            cells[9] = _with_doubt(cells[9], token, min_confidence)
+        if "-" not in cells[0]:
+            word, covered = next(words), covered - 1
+            tags = (word.pos, word.xpos) if sentence.universal else (None, word.pos)
+            for column, value in enumerate((word.lemma, *tags, word.feats), 2):
+                if value is not None or column in sentence.predicted:
+                    cells[column] = value or "_"
+        lines.append("\t".join(cells))
+    return "\n".join(lines) + "\n\n"
