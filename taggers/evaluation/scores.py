@@ -1,0 +1,165 @@
+"""The UD scorer's figures and the papers' own, all in percent."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from taggers.document import Sentence, Token, Word
+from taggers.evaluation.alignment import Laid, check_same_text, paired_words
+from taggers.formats.treebank import running_text
+from taggers.pipeline.tagger import Tagger
+
+#: What the tagger is given: raw text, or the gold sentences, tokens or words.
+Given = Literal["text", "lines", "tokens", "conllu"]
+
+_UNIVERSAL_FEATURES = frozenset(
+    "PronType NumType Poss Reflex Foreign Abbr Gender Animacy Number Case Definite Degree "
+    "VerbForm Mood Tense Aspect Voice Evident Polarity Person Polite".split()
+)
+
+
+class Outcome(NamedTuple):
+    """A gold token, and the system's token over the same characters if it has one."""
+
+    gold: Token
+    sentence: Sentence
+    system: Token | None
+    segmented: bool
+    tagged: bool
+    #: Tagged, with the features right as well.
+    fine: bool
+
+
+@dataclass
+class Comparison:
+    gold: Laid
+    system: Laid
+    universal: bool
+
+    @classmethod
+    def of(cls, gold: Iterable[Sentence], system: Sequence[Sentence]) -> "Comparison":
+        comparison = cls(Laid.of(gold), Laid.of(system), all(s.universal for s in system))
+        check_same_text(comparison.gold, comparison.system)
+        return comparison
+
+    def tag(self, gold: Word) -> str:
+        """The gold tag that a system's `pos` answers."""
+        return gold.pos if self.universal else gold.xpos or gold.pos
+
+    @cached_property
+    def pairs(self) -> list[tuple[Word, Word]]:
+        return list(paired_words(self.gold.words, self.system.words))
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        found = []
+        for span, (gold, sentence) in self.gold.tokens.items():
+            system = self.system.tokens.get(span, (None,))[0]
+            pairs = list(zip(gold.words, system.words, strict=False)) if system else []
+            segmented = system is not None and len(gold.words) == len(system.words)
+            segmented = segmented and (len(pairs) == 1 or all(g.form == s.form for g, s in pairs))
+            tagged = segmented and all(self.tag(g) == s.pos for g, s in pairs)
+            fine = tagged and all(g.feats == s.feats for g, s in pairs)
+            found.append(Outcome(gold, sentence, system, segmented, tagged, fine))
+        return found
+
+    def confidences(self) -> tuple[list[float], list[bool]]:
+        """For each of the system's tokens, its confidence and whether it is right."""
+        right = {id(outcome.system) for outcome in self.outcomes if outcome.tagged}
+        tokens = [token for token, _ in self.system.tokens.values() if token.confidence is not None]
+        return [token.confidence or 0.0 for token in tokens], [id(token) in right for token in tokens]
+
+    def unannotated(self) -> set[str]:
+        """The scores that say nothing, since the treebank lacks their column, or repeat another."""
+        words = [placed.word for placed in self.gold.words]
+        columns = {"UPOS": self.universal, "XPOS": not self.universal or any(w.xpos for w in words), "UFeats": any(w.feats for w in words), "Lemmas": any(w.lemma for w in words)}
+        return {"Tags", *(name for name, filled in columns.items() if not filled)} | (set() if columns["UFeats"] else {"TokenTaggingFine"})
+
+    def scores(self, known: Collection[str] | None = None) -> dict[str, float]:
+        """`known` is the training data's tokens, for the known and unknown figures."""
+        gold, system, outcomes = self.gold, self.system, self.outcomes
+
+        def words(agree: Callable[[Word, Word], bool]) -> float:
+            return 200 * sum(agree(*pair) for pair in self.pairs) / max(len(gold.words) + len(system.words), 1)
+
+        tagged = words(lambda g, s: self.tag(g) == s.pos)
+        scores = {
+            "Tokens": _f1(gold.tokens, system.tokens),
+            "Sentences": _f1(gold.sentences, system.sentences),
+            "Words": words(lambda g, s: True),
+            "UPOS": tagged if self.universal else words(lambda g, s: g.xpos is None),
+            "XPOS": words(lambda g, s: g.xpos == s.xpos) if self.universal else tagged,
+            "UFeats": words(lambda g, s: _universal(g.feats) == _universal(s.feats)),
+            "Lemmas": words(lambda g, s: g.lemma in (None, s.lemma)),
+            "Tags": tagged,
+            "TokenSegmentation": _share([o.segmented for o in outcomes]),
+            "TokenTagging": _share([o.tagged for o in outcomes]),
+            "TokenTaggingFine": _share([o.fine for o in outcomes]),
+            "SegmentF": _f1(_segments(gold, lambda w: ()), _segments(system, lambda w: ())),
+            "SegmentTagF": _f1(_segments(gold, self.tag), _segments(system, lambda w: w.pos)),
+        }
+        if known is not None:
+            scores["UnknownRate"] = _share([o.gold.text not in known for o in outcomes])
+            for name, seen in (("Known", True), ("Unknown", False)):
+                part = [o for o in outcomes if (o.gold.text in known) == seen]
+                scores[f"{name}Segmentation"] = _share([o.segmented for o in part])
+                scores[f"{name}Tagging"] = _share([o.tagged for o in part])
+        scores = {name: round(value, 2) for name, value in scores.items()}
+        confidences, right = self.confidences()
+        if confidences:
+            scores["ECE"] = round(calibration_error(confidences, right), 4)
+        if 0 in confidences:  # a tagger that abstains gives a confidence of zero
+            answered = [ok for confidence, ok in zip(confidences, right, strict=True) if confidence]
+            scores["Precision"] = round(_share(answered), 2)
+            scores["Recall"] = round(100 * sum(answered) / len(outcomes), 2)
+        return scores
+
+
+def compare(tagger: Tagger, gold: Iterable[Sentence], given: Given = "text") -> Comparison:
+    """Tag a treebank's text, and set the result beside it."""
+    sentences = list(gold)
+    if given == "conllu":
+        return Comparison.of(sentences, list(tagger.retag(sentences)))
+    if given == "text":
+        text = running_text(sentences)
+    else:
+        text = "\n".join(s.text if given == "lines" else " ".join(t.text for t in s.tokens) for s in sentences)
+    return Comparison.of(sentences, tagger(text, input=given).sentences)
+
+
+def reliability(confidences: Sequence[float], right: Sequence[bool]) -> list[tuple[float, float, int]]:
+    """The mean confidence, the accuracy and the size of each of ten equal bins that is used."""
+    sure, correct = np.array(confidences), np.array(right)
+    bins = np.minimum((sure * 10).astype(int), 9)
+    return [(float(sure[bins == b].mean()), float(correct[bins == b].mean()), int((bins == b).sum())) for b in np.unique(bins)]
+
+
+def calibration_error(confidences: Sequence[float], right: Sequence[bool]) -> float:
+    return sum(abs(sure - correct) * size for sure, correct, size in reliability(confidences, right)) / len(right)
+
+
+def coverage(confidences: Sequence[float], right: Sequence[bool], threshold: float) -> tuple[float, float]:
+    """The share of tokens at or above a confidence, and the accuracy among them."""
+    kept = [ok for confidence, ok in zip(confidences, right, strict=True) if confidence >= threshold]
+    return 100 * len(kept) / len(right), _share(kept)
+
+
+def _share(flags: Sequence[bool]) -> float:
+    return 100 * sum(flags) / max(len(flags), 1)
+
+
+def _f1(gold: Collection[object], system: Collection[object]) -> float:
+    return 200 * (Counter(iter(gold)) & Counter(iter(system))).total() / max(len(gold) + len(system), 1)
+
+
+def _segments(laid: Laid, label: Callable[[Word], object]) -> list[object]:
+    return [(placed.start, placed.end, placed.word.form, label(placed.word)) for placed in laid.words]
+
+
+@lru_cache(maxsize=4096)
+def _universal(feats: str | None) -> frozenset[str]:
+    return frozenset(f for f in (feats or "").split("|") if f.partition("=")[0] in _UNIVERSAL_FEATURES)

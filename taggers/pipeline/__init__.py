@@ -1,0 +1,1 @@
+"""The protocol that every tagger meets, and the way from text to Document."""
