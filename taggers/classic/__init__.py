@@ -1,0 +1,1 @@
+"""The papers' other taggers: maximum entropy, MXL, n-grams and retagging."""

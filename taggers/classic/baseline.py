@@ -1,0 +1,40 @@
+"""Each token's most frequent analysis, and the most frequent tag of rare words for the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from taggers.labels.analysis import TOKEN, Segment
+from taggers.lexicon.treebank import TreebankLexicon
+from taggers.pipeline.protocol import Ranking
+from taggers.pipeline.token_labeller import Slot
+
+
+@dataclass(frozen=True)
+class BaselineTagger:
+    lexicon: TreebankLexicon
+
+    def to_json(self) -> dict[str, Any]:
+        return {"lexicon": self.lexicon.to_json()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "BaselineTagger":
+        return cls(TreebankLexicon.from_json(data["lexicon"]))
+
+    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+        return [[self._ranking(slot) for slot in slots] for slots in sequences]
+
+    def _ranking(self, slot: Slot) -> Ranking:
+        if seen := self.lexicon.tokens.get(slot.text):
+            ranking = [(a, count / (seen.total() + 0.2)) for a, count in seen.most_common() if slot.admits(a)]
+            if ranking:
+                return ranking
+        tags, share = self._unknown
+        return [((Segment(len(slot.text), tags, (), TOKEN),), share)]
+
+    @cached_property
+    def _unknown(self) -> tuple[tuple[str, ...], float]:
+        frames = self.lexicon.frames
+        frame = max(frames, key=lambda f: (not f.opening and not f.closing, frames[f]))
+        return frame.tags[-1:], frames[frame] / frames.total()

@@ -1,0 +1,17 @@
+"""The unigram, bigram and trigram taggers: the HMM's lattice, decided token by token."""
+
+from taggers.hmm.lattice import Lattice
+from taggers.hmm.ngrams import History
+from taggers.hmm.tagger import HmmTagger
+from taggers.loglinear import softmax
+
+
+class NgramTagger(HmmTagger):
+    def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
+        path, shares = [], []
+        history: History = ()
+        for candidates in lattice:
+            shares.append(softmax(self.greedy.local_scores(history, candidates)))
+            path.append(shares[-1].index(max(shares[-1])))
+            history = self.greedy.step(history, candidates[path[-1]].states)[0]
+        return path, shares

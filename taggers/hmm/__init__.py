@@ -1,0 +1,1 @@
+"""Taggers that choose among a lexicon's analyses with n-gram models."""

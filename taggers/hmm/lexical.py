@@ -1,0 +1,104 @@
+"""The lexical model: each token's candidates, and how likely their states are to emit it."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from taggers.hmm.lattice import Candidate
+from taggers.hmm.settings import HmmSettings
+from taggers.hmm.states import States
+from taggers.labels.analysis import Analysis
+from taggers.lexicon.analyser import Reading
+from taggers.lexicon.analysers import Analysers
+from taggers.lexicon.guesser import Guesser
+from taggers.lexicon.proposer import Proposer, learn_categories
+from taggers.lexicon.treebank import TreebankLexicon, counts_from_json, counts_to_json
+from taggers.memo import Memo
+from taggers.pipeline.token_labeller import Slot
+
+#: A guess is kept if it is among the best few, and has this share of the best one's probability.
+_MOST, _LEAST = 6, 0.002
+
+Counts = Mapping[str, Mapping[Analysis, float]]
+
+
+class LexicalModel:
+    def __init__(self, settings: HmmSettings, guesser: Guesser, proposer: Proposer, estimated: Counts) -> None:
+        """`estimated` holds counts from unlabelled text, already weighted against the treebank's."""
+        self.settings, self.guesser, self.proposer, self.estimated = settings, guesser, proposer, estimated
+        self.lexicon, self.analysers = guesser.lexicon, Analysers(settings.analysers)
+        self.states = States.of(self.lexicon, settings)
+        self._emitted: dict[str, dict[str, float]] = defaultdict(dict)
+        self._runs: dict[tuple[str, ...], float] = {}
+        for counts in (self.lexicon.tokens, estimated):
+            for text, analyses in counts.items():
+                for analysis, count in analyses.items():
+                    units = self.states.units(text, analysis)
+                    run = tuple(state for state, _ in units)
+                    self._runs[run] = self._runs.get(run, 0) + count
+                    for state, form in units:
+                        self._emitted[state][form] = self._emitted[state].get(form, 0) + count
+        self._totals = {state: sum(forms.values()) for state, forms in self._emitted.items()}
+        self._memo: Memo[Slot, list[Candidate]] = Memo(100_000)
+
+    @classmethod
+    def learn(cls, lexicon: TreebankLexicon, settings: HmmSettings, name_tag: str) -> "LexicalModel":
+        readings = dict(zip(lexicon.tokens, Analysers(settings.analysers).analyse(list(lexicon.tokens)), strict=True))
+        guesser = Guesser.learn(lexicon, readings) if settings.unknown == "affixes" else Guesser(lexicon, {}, {})
+        return cls(settings, guesser, Proposer(lexicon, learn_categories(lexicon, readings), name_tag), {})
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "lexicon": self.lexicon.to_json(),
+            "weights": self.guesser.weights,
+            "lemmas": self.guesser.lemmas,
+            "categories": self.proposer.categories,
+            "name_tag": self.proposer.name_tag,
+            "estimated": counts_to_json(self.estimated),
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any], settings: HmmSettings) -> "LexicalModel":
+        lexicon = TreebankLexicon.from_json(data["lexicon"])
+        guesser, proposer = Guesser(lexicon, data["weights"], data["lemmas"]), Proposer(lexicon, data["categories"], data["name_tag"])
+        return cls(settings, guesser, proposer, counts_from_json(data["estimated"]))
+
+    def candidates(self, slots: Sequence[Slot]) -> list[list[Candidate]]:
+        return self._memo.get(slots, lambda new: map(self._propose, new, self.analysers.analyse([slot.text for slot in new])))
+
+    def _propose(self, slot: Slot, readings: list[Reading]) -> list[Candidate]:
+        text = slot.text
+        if self.settings.unknown == "affixes" and (shares := self.shares(text, readings)):
+            ranked = sorted(filter(slot.admits, shares), key=shares.__getitem__, reverse=True)[:_MOST]
+            if ranked:
+                return [self.candidate(text, a, shares[a]) for a in ranked if shares[a] >= _LEAST * shares[ranked[0]]]
+        names = self.proposer.names(text)
+        options = list(filter(slot.admits, self.proposer.known(text, readings))) or list(filter(slot.admits, names)) or names
+        return [self.candidate(text, analysis, 1 / len(options)) for analysis in options]
+
+    def shares(self, text: str, readings: Sequence[Reading]) -> dict[Analysis, float]:
+        """P(analysis | token): its counts, plus lambda spread as the guesser would spread it."""
+        shares: dict[Analysis, float] = defaultdict(float, self.lexicon.tokens.get(text, Counter()))
+        for analysis, count in self.estimated.get(text, {}).items():
+            shares[analysis] += count
+        for analysis, probability in self.guesser.guess(text, readings).items():
+            shares[analysis] += max(self.settings.smoothing, 1e-6) * probability
+        total = sum(shares.values())
+        return {analysis: count / total for analysis, count in shares.items() if count}
+
+    def emission(self, state: str, form: str) -> float:
+        """P(form | state), with lambda added to each form that it emits and to one for all others."""
+        smoothing, forms = max(self.settings.smoothing, 1e-6), self._emitted.get(state, {})
+        if form not in forms:
+            return smoothing / (self._totals.get(state, 0) + smoothing * (len(forms) + 1))
+        return (forms[form] + smoothing) / (self._totals[state] + smoothing * (len(forms) + 1))
+
+    def candidate(self, text: str, analysis: Analysis, share: float) -> Candidate:
+        units = self.states.units(text, analysis)
+        states = tuple(state for state, _ in units)
+        if self.settings.unknown == "proper":
+            return Candidate(analysis, states, sum(math.log(self.emission(*unit)) for unit in units))
+        # By Bayes: P(token | states) = P(states | token) P(token) / P(states).
+        seen = self.lexicon.tokens.get(text, Counter()).total()
+        return Candidate(analysis, states, math.log(share * (seen + 0.5) / (self._runs.get(states, 0) + 1)))

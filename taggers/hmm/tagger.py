@@ -1,0 +1,91 @@
+"""The HMM tagger."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from taggers.hmm.lattice import Candidate, Decoder, Lattice
+from taggers.hmm.lexical import LexicalModel
+from taggers.hmm.ngrams import History, Interpolated, Katz
+from taggers.hmm.settings import HmmSettings
+from taggers.hmm.windows import decode_in_windows
+from taggers.labels.analysis import bare
+from taggers.pipeline.protocol import Labeller, Passage, Ranking, Shape
+from taggers.pipeline.token_labeller import Slot
+
+_LONGEST_SENTENCE = 100
+
+
+class HmmTagger:
+    def __init__(self, lexical: LexicalModel, ngrams: Counter[History], helper: Labeller | None = None, threshold: float | None = None) -> None:
+        """`helper` widens the lexicon, in sentences whose score is under `threshold` if there is one."""
+        self.lexical, self.ngrams, self.helper, self.threshold = lexical, ngrams, helper, threshold
+        self.settings = lexical.settings
+        self.decoder = Decoder(Katz(ngrams, self.settings.order))
+        self.greedy = Decoder(Interpolated(ngrams, self.settings.order))
+
+    def to_json(self) -> dict[str, Any]:
+        # The raw text and the helper's source are paths of the machine that trained it.
+        settings = {**asdict(self.settings), "raw": None, "widen": None}
+        ngrams = [[*ngram, count] for ngram, count in self.ngrams.items()]
+        return {"settings": settings, "lexical": self.lexical.to_json(), "ngrams": ngrams, "threshold": self.threshold}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any], helper: Labeller | None = None) -> "HmmTagger":
+        lexical = LexicalModel.from_json(data["lexical"], HmmSettings(**data["settings"]))
+        return cls(lexical, Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]}), helper, data["threshold"])
+
+    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+        found = iter(self.lexical.candidates([slot for slots in sequences for slot in slots]))
+        rankings = []
+        for slots in sequences:
+            lattice = [next(found) for _ in slots]
+            if self.helper:
+                lattice = self.widened(slots, lattice)
+            path, shares = self.decode(lattice)
+            rankings.append(list(map(ranking_of, lattice, path, shares)))
+        return rankings
+
+    def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
+        """The chosen candidate of each token, and the probability of every candidate."""
+        if self.settings.window:
+            return decode_in_windows(lattice, self.decoder, self.greedy, self.settings.window, self.settings.overlap)
+        trellis = self.decoder.trellis(lattice)
+        return trellis.viterbi()[1], trellis.posteriors()
+
+    def likelihood(self, lattice: Lattice) -> float:
+        """The best path's log-probability for each token."""
+        return self.decoder.trellis(lattice).viterbi()[0] / len(lattice)
+
+    def widened(self, slots: Sequence[Slot], lattice: list[list[Candidate]]) -> list[list[Candidate]]:
+        assert self.helper
+        wanted = [
+            at
+            for part in sentence_slices(slots)
+            if self.threshold is None or self.likelihood(lattice[part]) < self.threshold
+            for at in range(part.start, part.stop)
+        ]
+        if not wanted:
+            return lattice
+        shapes = {at: Shape((len(slot.text),), slot.segments) for at, slot in enumerate(slots)}
+        passage = Passage([slot.text for slot in slots], 0, len(slots), shapes, wanted, enough=0.9)
+        lattice = list(lattice)
+        for at, ranking in self.helper.label([passage], False).alternatives.items():
+            have = {candidate.analysis for candidate in lattice[at]}
+            new = [(bare(analysis), share) for analysis, share in ranking if share > 0.1 and bare(analysis) not in have]
+            lattice[at] = lattice[at] + [self.lexical.candidate(slots[at].text, a, share / 2) for a, share in new]
+        return lattice
+
+
+def ranking_of(candidates: Sequence[Candidate], chosen: int, shares: Sequence[float]) -> Ranking:
+    order = sorted(range(len(candidates)), key=lambda at: (at != chosen, -shares[at]))
+    return [(candidates[at].analysis, shares[at]) for at in order]
+
+
+def sentence_slices(slots: Sequence[Slot]) -> Iterator[slice]:
+    start = 0
+    for end, slot in enumerate(slots, 1):
+        if slot.text in (".", "!", "?") or end == len(slots) or end - start == _LONGEST_SENTENCE:
+            yield slice(start, end)
+            start = end

@@ -1,0 +1,22 @@
+"""Decoding in overlapping windows, with an n-gram tagger settling each overlap."""
+
+from taggers.hmm.lattice import Decoder, Lattice
+from taggers.hmm.ngrams import History
+from taggers.loglinear import softmax
+
+
+def decode_in_windows(lattice: Lattice, decoder: Decoder, greedy: Decoder, size: int, overlap: int) -> tuple[list[int], list[list[float]]]:
+    path: list[int] = []
+    shares: list[list[float]] = []
+    shared: set[int] = set()
+    for start in range(0, max(len(lattice) - overlap, 1), size - overlap):
+        trellis = decoder.trellis(lattice[start : start + size])
+        shared.update(range(start, len(path)))
+        path[start:], shares[start:] = trellis.viterbi()[1], trellis.posteriors()
+    history: History = ()
+    for at, candidates in enumerate(lattice):
+        if at in shared:
+            shares[at] = softmax(greedy.local_scores(history, candidates))
+            path[at] = shares[at].index(max(shares[at]))
+        history = greedy.step(history, candidates[path[at]].states)[0]
+    return path, shares

@@ -1,0 +1,1 @@
+"""Analysers: what proposes a token's analyses."""
