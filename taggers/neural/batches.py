@@ -1,0 +1,177 @@
+"""Batches of windows of running text. Each is a pure function of the seed and its number."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import datasets
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import torch
+from torch import Tensor
+
+from taggers.labels.codec import E, Labels
+from taggers.neural.encoder import Pieces
+from taggers.neural.model import CrfModel
+from taggers.neural.noise import Characters, hide_names, respell
+from taggers.neural.settings import DataSettings
+from taggers.runtime.features import GRAMS, Features, code_points
+from taggers.runtime.layout import Ints, Packing, length_groups, starts_of
+
+
+@dataclass
+class Batch:
+    """Per-character fields are packed. Sizes are Python numbers, so no step waits for a device."""
+
+    rows: Tensor
+    groups: list[tuple[int, int]]
+    #: (windows, chunks): each chunk's place among the batch's distinct spellings.
+    spelling: Tensor
+    pieces: Pieces | None
+    sizes: list[int]
+    #: For each character, its place among those of the distinct spellings, and its chunk.
+    source: Tensor
+    chunk: Tensor
+    labels: Tensor
+    rewrites: Tensor
+    boundaries: Tensor
+    #: For each word, the first and last character of its segment, and its bundle.
+    firsts: Tensor
+    lasts: Tensor
+    bundles: Tensor
+    #: For each chunk, longest first.
+    weights: Tensor
+
+    def map(self, change: Callable[[Tensor], Tensor]) -> "Batch":
+        changed: dict[str, Any] = {f.name: change(getattr(self, f.name)) for f in fields(self) if f.type is Tensor}
+        pieces = self.pieces and Pieces(*map(change, vars(self.pieces).values()))
+        return replace(self, **changed, pieces=pieces)
+
+    def pin_memory(self) -> "Batch":
+        return self.map(Tensor.pin_memory)
+
+
+class Batcher:
+    """Builds batches from a table."""
+
+    def __init__(self, table: datasets.Dataset, model: CrfModel, features: Features) -> None:
+        self.table, self.features = table, features
+        self.vocabulary, self.codec = model.vocabulary, model.codec
+        self.encoder = model.network.encoder.spec if model.network.encoder else None
+        name = (model.conventions.kind_tags["foreign"],)
+        self.names = [number for number, tags in enumerate(model.codec.tags) if tags == name]
+        self.words_of_tag = np.array([len(tags) for tags in model.codec.tags])
+
+    def build(self, starts: Ints, length: int, noise: tuple[DataSettings, np.random.Generator] | None = None) -> Batch:
+        rows = pa.concat_tables([self.table.data.fast_slice(start, length) for start in starts.tolist()])
+        labels, rewrites, boundaries, bundles = (
+            pc.list_flatten(rows[name]).to_numpy().astype(np.int64) for name in Labels._fields
+        )
+        codes, lengths = code_points(rows["text"].to_pylist())
+        chars = Characters(codes, labels, rewrites, boundaries, np.repeat(np.arange(len(lengths)), lengths))
+        tags = len(self.codec.tags)
+        if noise:
+            settings, rng = noise
+            chars = respell(chars, chars.chunk // length, tags, settings.noise, rng)
+            chars = hide_names(chars, tags, self.names, settings.foreign, rng)
+            lengths = np.bincount(chars.chunk)
+        text, ends = chars.codes.astype(np.uint32).tobytes().decode("utf-32-le"), np.cumsum(lengths).tolist()
+        chunks = [text[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+        spellings = sorted(dict.fromkeys(chunks), key=len)
+        number = {spelling: at for at, spelling in enumerate(spellings)}
+        spelling = np.array([number[chunk] for chunk in chunks])
+        spelling_lengths = np.array([len(spelling) for spelling in spellings])
+        embedding_rows = self.vocabulary.rows(self.features.keys(spellings))
+        if noise:
+            embedding_rows[:, 1:] *= rng.random(embedding_rows[:, 1:].shape, np.float32) >= self._dropout(settings, embedding_rows.shape[1])
+
+        packing = Packing.of(lengths)
+        shift = starts_of(spelling_lengths)[spelling] - starts_of(lengths)
+        lasts = np.flatnonzero(chars.labels >= E * tags)
+        firsts, words = np.append(0, lasts[:-1] + 1), self.words_of_tag[chars.labels[lasts] % tags]
+        packed, tensor = packing.inverse(), torch.from_numpy
+        windows = [chunks[at : at + length] for at in range(0, len(chunks), length)]
+        return Batch(
+            rows=tensor(embedding_rows),
+            groups=length_groups(spelling_lengths),
+            spelling=tensor(spelling).view(len(starts), length),
+            pieces=self.encoder and self.encoder.pieces(windows),
+            sizes=packing.sizes,
+            source=tensor(packing.flat + shift[packing.chunk]),
+            chunk=tensor(packing.chunk),
+            labels=tensor(chars.labels[packing.flat]),
+            rewrites=tensor(chars.rewrites[packing.flat]),
+            boundaries=tensor(chars.boundaries[packing.flat]),
+            firsts=tensor(np.repeat(packed[firsts], words)),
+            lasts=tensor(np.repeat(packed[lasts], words)),
+            bundles=tensor(bundles),
+            weights=tensor(rows["weight"].to_numpy()[packing.order]),
+        )
+
+    @staticmethod
+    def _dropout(settings: DataSettings, columns: int) -> np.ndarray:
+        """An analyser is as good on new text as on the treebank, so its hints drop less often."""
+        return settings.feature_dropout * np.where(np.arange(1, columns) < GRAMS, 1, 0.25)
+
+
+class TrainingBatches(torch.utils.data.Dataset[Batch]):
+    """Indexed by (epoch, batch). Each epoch cuts the text at new places, and covers it once."""
+
+    def __init__(self, batcher: Batcher, settings: DataSettings, seed: int, ranks: int) -> None:
+        self.batcher, self.settings, self.seed = batcher, settings, seed
+        self.chunks = len(batcher.table)
+        sample = batcher.table.data.fast_slice(0, min(self.chunks, 20_000))["text"]
+        per_batch = min(settings.batch_characters / pc.mean(pc.utf8_length(sample)).as_py(), self.chunks)
+        # A multiple of the ranks, so that none of them waits for another at the end of an epoch.
+        self.count = int(np.ceil(self.chunks / per_batch / ranks)) * ranks
+        self.per_batch = per_batch
+        self._plan: tuple[int, Ints, list[Ints]] = (-1, np.empty(0, np.int64), [])
+
+    def __getitem__(self, index: tuple[int, int]) -> Batch:
+        epoch, number = index
+        if self._plan[0] != epoch:
+            self._plan = epoch, *self._windows(epoch)
+        _, lengths, starts = self._plan
+        rng = np.random.default_rng([self.seed, epoch, number, 1])
+        return self.batcher.build(starts[number], int(lengths[number]), (self.settings, rng))
+
+    def _windows(self, epoch: int) -> tuple[Ints, list[Ints]]:
+        rng = np.random.default_rng([self.seed, epoch])
+        lengths = np.clip(rng.choice(self.settings.windows, self.count), 1, self.chunks)
+        counts = np.maximum(np.rint(self.per_batch / lengths).astype(np.int64), 1)
+        each, order = np.repeat(lengths, counts), rng.permutation(counts.sum())
+        starts = np.empty_like(each)
+        starts[order] = (starts_of(each[order]) + rng.integers(self.chunks)) % self.chunks
+        return lengths, np.split(np.minimum(starts, self.chunks - each), np.cumsum(counts)[:-1])
+
+
+@dataclass
+class RankSampler:
+    """One rank's share of an epoch, from wherever `progress` says that training stands."""
+
+    count: int
+    rank: int
+    ranks: int
+    progress: Callable[[], tuple[int, int]]
+
+    def __len__(self) -> int:
+        return self.count // self.ranks
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        epoch, done = self.progress()
+        for number in range(self.rank + done * self.ranks, self.count, self.ranks):
+            yield epoch, number
+
+
+def dev_batches(batcher: Batcher, rank: int = 0, ranks: int = 1) -> list[Batch]:
+    """One rank's share of batches that hold every chunk exactly once."""
+    length, per_batch, chunks = 60, 16, len(batcher.table)
+    starts = np.arange(0, chunks - length + 1, length)
+    plan = [(starts[at : at + per_batch], length) for at in range(0, len(starts), per_batch)]
+    if rest := chunks % length:
+        plan.append((np.array([chunks - rest]), rest))
+    # A rank with nothing to score still has to join the others, so it gets a weightless batch.
+    own = [batcher.build(*part) for part in plan[rank::ranks]]
+    return own or [replace(spare := batcher.build(*plan[0]), weights=torch.full_like(spare.weights, -1))]

@@ -1,0 +1,108 @@
+"""A pretrained transformer as one more view of each chunk."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from taggers.errors import TaggersError, require
+from taggers.text.normalise import NAME
+
+_PIECES_A_CHUNK = 8
+# The stand-ins mean nothing to a transformer, but these do.
+_READABLE = str.maketrans({"0": "25", NAME: "Alex"})
+
+
+@dataclass
+class Pieces:
+    """Windows as rows of subwords. `first` and `last` index the flat rows, for each chunk."""
+
+    ids: Tensor
+    mask: Tensor
+    first: Tensor
+    last: Tensor
+
+
+@dataclass(frozen=True)
+class EncoderSpec:
+    """All that is needed to rebuild the encoder with no download, as two JSON strings."""
+
+    config: str
+    tokenizer: str
+
+    def pieces(self, windows: Sequence[Sequence[str]]) -> Pieces:
+        tokenizer, (opening, closing) = self._tokenizer, self._frame
+        room = min(json.loads(self.config).get("max_position_embeddings", 512), 512) - 8
+        rows: list[list[int]] = []
+        spans = []
+        for window in windows:
+            rows.append(list(opening))
+            for chunk in window:
+                ids = tokenizer.encode(" " + chunk.translate(_READABLE), add_special_tokens=False).ids
+                ids = ids[:_PIECES_A_CHUNK] or [0]
+                if len(rows[-1]) + len(ids) > room:
+                    rows.append(list(opening))
+                spans.append((len(rows) - 1, len(rows[-1]), len(rows[-1]) + len(ids) - 1))
+                rows[-1] += ids
+        padded = np.zeros((2, len(rows), max(map(len, rows)) + len(closing)), np.int64)
+        for at, row in enumerate(rows):
+            padded[0, at, : len(row) + len(closing)] = row + closing
+            padded[1, at, : len(row) + len(closing)] = 1
+        number, first, last = torch.tensor(spans).unbind(1)
+        offset = number * padded.shape[2]
+        return Pieces(torch.from_numpy(padded[0]), torch.from_numpy(padded[1]), offset + first, offset + last)
+
+    @cached_property
+    def _tokenizer(self) -> Any:
+        tokenizer = require("tokenizers", "encoder").Tokenizer.from_str(self.tokenizer)
+        tokenizer.no_padding()
+        tokenizer.no_truncation()
+        return tokenizer
+
+    @cached_property
+    def _frame(self) -> tuple[list[int], list[int]]:
+        """The special tokens before and after a text."""
+        sample = self._tokenizer.encode("a")
+        inner = [at for at, special in enumerate(sample.special_tokens_mask) if not special]
+        return sample.ids[: inner[0]], sample.ids[inner[-1] + 1 :]
+
+
+class Encoder(nn.Module):
+    width = 256
+
+    def __init__(self, model: Any, spec: EncoderSpec) -> None:
+        super().__init__()
+        self.spec, self.model = spec, model
+        model.pooler = None
+        model.get_input_embeddings().requires_grad_(False)
+        self.projection = nn.Linear(2 * model.config.hidden_size, self.width)
+
+    @classmethod
+    def pretrained(cls, name: str, layers: int) -> "Encoder":
+        transformers = require("transformers", "encoder")
+        transformers.logging.set_verbosity_error()
+        transformers.logging.disable_progress_bar()
+        try:
+            model = transformers.AutoModel.from_pretrained(name, **({"num_hidden_layers": layers} if layers else {}))
+            tokenizer = transformers.AutoTokenizer.from_pretrained(name).backend_tokenizer
+        except (OSError, ValueError, AttributeError) as error:
+            raise TaggersError(f"{name}: cannot load this encoder; give a Hugging Face name or folder") from error
+        config = {key: value for key, value in model.config.to_dict().items() if key[0] != "_"}
+        return cls(model.float().train(), EncoderSpec(json.dumps(config), tokenizer.to_str()))
+
+    @classmethod
+    def blank(cls, spec: EncoderSpec) -> "Encoder":
+        transformers = require("transformers", "encoder")
+        config = transformers.AutoConfig.for_model(**json.loads(spec.config))
+        model = transformers.AutoModel.from_config(config, trust_remote_code=False)
+        return cls(model.float(), spec)
+
+    def forward(self, pieces: Pieces) -> Tensor:
+        """A vector for each chunk, window after window."""
+        states = self.model(input_ids=pieces.ids, attention_mask=pieces.mask).last_hidden_state.flatten(0, 1)
+        return self.projection(torch.cat([states[pieces.first], states[pieces.last]], 1))  # type: ignore[no-any-return]

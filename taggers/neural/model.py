@@ -1,0 +1,83 @@
+"""A CRF model: its network with all that surrounds it, and its place in a checkpoint."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import torch
+
+from taggers.errors import TaggersError
+from taggers.files import StrPath
+from taggers.labels.codec import Codec
+from taggers.labels.conventions import Conventions
+from taggers.neural.encoder import Encoder, EncoderSpec
+from taggers.neural.network import Network
+from taggers.neural.settings import NetworkSettings
+from taggers.pipeline.calibration import Calibration
+from taggers.pipeline.saved import FORMAT_VERSION, check_version, damaged
+from taggers.runtime.features import Vocabulary
+
+
+@dataclass
+class CrfModel:
+    settings: NetworkSettings
+    conventions: Conventions
+    codec: Codec
+    vocabulary: Vocabulary
+    network: Network
+    calibration: Calibration = field(default_factory=Calibration)
+
+    def description(self) -> dict[str, Any]:
+        """Everything but the arrays, as JSON values."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "kind": "crf",
+            "network": asdict(self.settings),
+            "conventions": self.conventions.to_json(),
+            "codec": self.codec.to_json(),
+            "calibration": asdict(self.calibration),
+        }
+
+    @classmethod
+    def described(
+        cls, description: dict[str, Any], keys: np.ndarray, weights: dict[str, torch.Tensor], encoder: Encoder | None = None
+    ) -> "CrfModel":
+        settings, codec = NetworkSettings(**description["network"]), Codec.from_json(description["codec"])
+        network = Network(settings, len(keys), codec, encoder)
+        network.load_state_dict(weights)
+        conventions = Conventions.from_json(description["conventions"])
+        calibration = Calibration(**description["calibration"])
+        return cls(settings, conventions, codec, Vocabulary(keys.astype(np.uint32)), network, calibration)
+
+    def checkpoint(self) -> dict[str, Any]:
+        """Only tensors and plain values. The weights are named as Lightning names them."""
+        encoder = self.network.encoder
+        return {
+            "format_version": FORMAT_VERSION,
+            "description": json.dumps(self.description(), ensure_ascii=False),
+            "keys": torch.from_numpy(self.vocabulary.keys.astype(np.int64)),
+            "encoder": asdict(encoder.spec) if encoder else None,
+            "state_dict": {f"network.{name}": value.cpu() for name, value in self.network.state_dict().items()},
+        }
+
+    @classmethod
+    def load(cls, path: StrPath) -> "CrfModel":
+        checkpoint = read_checkpoint(path)
+        try:
+            encoder = checkpoint["encoder"] and Encoder.blank(EncoderSpec(**checkpoint["encoder"]))
+            weights = {name.removeprefix("network."): value for name, value in checkpoint["state_dict"].items()}
+            return cls.described(json.loads(checkpoint["description"]), checkpoint["keys"].numpy(), weights, encoder)
+        except TaggersError:
+            raise
+        except (KeyError, TypeError, ValueError, RuntimeError) as error:
+            raise damaged(path) from error
+
+
+def read_checkpoint(path: StrPath) -> dict[str, Any]:
+    try:
+        checkpoint = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # torch raises half a dozen kinds, by where the file is cut
+        raise damaged(path) from error
+    check_version(checkpoint, path)
+    return checkpoint  # type: ignore[no-any-return]

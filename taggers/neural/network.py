@@ -1,0 +1,81 @@
+"""The two-level BiLSTM: one over each spelling's characters, one over the chunks around it."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn.utils.rnn import PackedSequence
+
+from taggers.labels.codec import B, Codec, I
+from taggers.neural.crf import CRF
+from taggers.neural.encoder import Encoder
+from taggers.neural.settings import NetworkSettings
+
+
+class Network(nn.Module):
+    def __init__(
+        self, settings: NetworkSettings, features: int, codec: Codec, encoder: Encoder | None = None
+    ) -> None:
+        super().__init__()
+        self.scheme, self.encoder = settings.scheme, encoder
+        tags, hidden, context = len(codec.tags), settings.hidden, settings.context
+        self.dropout = nn.Dropout(0.0)
+        self.embedding = nn.EmbeddingBag(features, settings.embedding, mode="sum", padding_idx=0)
+        nn.init.normal_(self.embedding.weight[1:], std=0.05)
+        self.characters = nn.LSTM(settings.embedding, settings.characters, bidirectional=True)
+        self.summary = nn.Linear(2 * settings.characters + settings.embedding, context)
+        widths = [context + (encoder.width if encoder else 0)] + [2 * context] * (settings.context_layers - 1)
+        self.context = nn.ModuleList(nn.LSTM(width, context, bidirectional=True) for width in widths)
+        self.from_character = nn.Linear(2 * settings.characters, hidden)
+        self.from_context = nn.Linear(2 * context + (encoder.width if encoder else 0), hidden, bias=False)
+        self.emissions = nn.Linear(hidden, (4 if self.scheme == "iobes" else 2) * tags)
+        self.crf = CRF(tags)
+        # These three read the states after the labels are chosen.
+        self.rewrite = LabelledHead(hidden, 4 * tags, len(codec.rewrites))
+        self.boundary = LabelledHead(hidden, 4 * tags, 3)
+        self.bundle = nn.Linear(2 * hidden, len(codec.bundles))
+
+    def spell(self, rows: Tensor, groups: list[tuple[int, int]]) -> tuple[Tensor, Tensor]:
+        """What depends on a spelling alone: a state for each character, and one for the whole.
+
+        Spellings of one length run together, so that there is no padding. Every LSTM's input
+        lies within ±1, which lets an exported model use one fixed int8 scale.
+        """
+        embedded = self.dropout(self.embedding(rows).tanh())
+        states, summaries = [], []
+        parts = embedded.split([length * count for length, count in groups])
+        for part, (length, count) in zip(parts, groups, strict=True):
+            inputs = part.view(count, length, -1)
+            output, (final, _) = self.characters(inputs.transpose(0, 1))
+            states.append(output.transpose(0, 1).flatten(0, 1))
+            summaries.append(torch.cat([*final, inputs.mean(1)], 1))
+        summary = self.summary(torch.cat(summaries)).tanh()
+        return self.from_character(self.dropout(torch.cat(states))), summary
+
+    def contextualise(self, summaries: Tensor, encoded: Tensor | None, lengths: Tensor | None = None) -> Tensor:
+        """From (chunks, windows, width) to the same. `lengths` is for windows that are padded."""
+        extra = [] if encoded is None else [encoded]
+        states = torch.cat([summaries, *extra], 2)
+        for layer in self.context:
+            states = self.dropout(states)
+            if lengths is None:
+                states = layer(states)[0]
+            else:
+                packed: PackedSequence = nn.utils.rnn.pack_padded_sequence(states, lengths, enforce_sorted=False)
+                states = nn.utils.rnn.pad_packed_sequence(layer(packed)[0])[0]
+        return self.from_context(self.dropout(torch.cat([states, *extra], 2)))  # type: ignore[no-any-return]
+
+    def emit(self, hidden: Tensor) -> Tensor:
+        scores: Tensor = self.emissions(hidden).unflatten(1, (-1, len(self.crf.start)))
+        # IOB is IOBES with E scored as I, and S as B.
+        return scores if self.scheme == "iobes" else scores[:, [B, I, I, B]]
+
+
+class LabelledHead(nn.Module):
+    """A choice made from a character's state and its label."""
+
+    def __init__(self, hidden: int, labels: int, choices: int) -> None:
+        super().__init__()
+        self.weight = nn.Parameter(torch.zeros(choices, hidden))
+        self.bias = nn.Parameter(torch.zeros(labels, choices))
+
+    def forward(self, hidden: Tensor, labels: Tensor) -> Tensor:
+        return nn.functional.linear(hidden, self.weight) + nn.functional.embedding(labels, self.bias)

@@ -1,0 +1,110 @@
+"""From treebanks to an untrained model and its tables."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
+from dataclasses import asdict, dataclass
+from itertools import chain
+
+import datasets
+import numpy as np
+import torch
+
+from taggers import __version__
+from taggers.document import Sentence, sentence_of
+from taggers.files import cache_folder, fingerprint
+from taggers.labels.analysis import ended
+from taggers.labels.codec import Codec
+from taggers.labels.conventions import Conventions
+from taggers.labels.examples import Aligner
+from taggers.neural.encoder import Encoder
+from taggers.neural.model import CrfModel
+from taggers.neural.network import Network
+from taggers.neural.settings import DataSettings, Recipe
+from taggers.neural.table import Row, cached_table
+from taggers.neural.transfer import transfer
+from taggers.runtime.features import Features, Vocabulary
+from taggers.text.normalise import NAME
+from taggers.text.sentences import Ending
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    train: Iterable[Sentence]
+    dev: Iterable[Sentence]
+    #: Changes whenever the sentences do.
+    key: str
+    #: Model-labelled text to learn from as well.
+    silver: Iterable[Sentence] | None = None
+
+
+@dataclass(frozen=True)
+class Prepared:
+    model: CrfModel
+    features: Features
+    train: datasets.Dataset
+    dev: datasets.Dataset
+
+
+def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
+    conventions = Conventions.learn(data.train, start and start.conventions, recipe.keep_labels)
+    aligner = Aligner(conventions.normaliser)
+    examples = ((example.spelling.text, example.analysis) for example in aligner.running(data.train))
+    codec = Codec.learn(examples, start.codec if start and recipe.keep_labels else None)
+
+    def table(name: str, sentences: Iterable[Sentence]) -> datasets.Dataset:
+        key = fingerprint(__version__, data.key, name, asdict(conventions.normaliser), codec.to_json())
+        return cached_table(cache_folder() / "tables" / f"{key}.arrow", _rows(sentences, aligner), codec)
+
+    parts = [table("train", data.train)]
+    if data.silver is not None:
+        parts.append(table("silver", data.silver))
+    features = Features(recipe.network.analysers)
+    keys = _common_keys(parts, features, recipe.data)
+    if start:
+        keys = np.union1d(keys, start.vocabulary.keys)
+
+    torch.manual_seed(recipe.seed)
+    settings, encoder = recipe.network, start and start.network.encoder
+    if settings.encoder and not encoder:
+        encoder = Encoder.pretrained(settings.encoder, settings.encoder_layers)
+    model = CrfModel(settings, conventions, codec, Vocabulary(keys), Network(settings, len(keys), codec, encoder))
+    if start:
+        transfer(start, model)
+    train = datasets.concatenate_datasets(parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts)
+    return Prepared(model, features, train, table("dev", data.dev))
+
+
+def _rows(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Iterator[Row]]:
+    def rows() -> Iterator[Row]:
+        for example in aligner.running(_some_spaced(sentences)):
+            analysis = example.analysis
+            if analysis and example.spelling.ending is Ending.NONE:
+                # A headline ends where its paragraph does, which a window cannot see.
+                analysis = ended(analysis)
+            yield example.spelling.text, analysis, 1.0
+
+    return rows
+
+
+def _some_spaced(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Now and then, put spaces between all tokens, as tokenised input has them."""
+    for number, sentence in enumerate(sentences, 1):
+        yield sentence if number % 20 else sentence_of([(t.text, t.words, True) for t in deepcopy(sentence.tokens)])
+
+
+def _common_keys(tables: list[datasets.Dataset], features: Features, settings: DataSettings) -> np.ndarray:
+    batches = (batch for table in tables for batch in table.select_columns("text").iter(50_000))
+    counts = Counter(chain.from_iterable(batch["text"] for batch in batches))
+    counts[NAME] += settings.min_count
+    keys, totals = np.empty(0, np.uint32), np.empty(0)
+    spellings = list(counts)
+    for at in range(0, len(spellings), 50_000):
+        part = spellings[at : at + 50_000]
+        found = features.keys(part)
+        uses = np.repeat([counts[s] for s in part], [len(s) for s in part])[:, None] * np.ones(found.shape[1])
+        uses[:, 0] += settings.min_count  # every character gets an embedding
+        keys, index = np.unique(np.append(keys, found), return_inverse=True)
+        totals = np.bincount(index, np.append(totals, uses))
+    commonest = np.argsort(-totals, kind="stable")[: settings.max_features]
+    return np.union1d(keys[commonest[totals[commonest] >= settings.min_count]], np.zeros(1, np.uint32))

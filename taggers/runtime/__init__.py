@@ -1,0 +1,1 @@
+"""CRF tagging in NumPy and ONNX Runtime, with no torch."""
