@@ -1,0 +1,1 @@
+"""Voting among taggers."""

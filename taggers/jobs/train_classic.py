@@ -1,0 +1,116 @@
+"""Train the taggers that need no torch."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from taggers.classic.baseline import BaselineTagger
+from taggers.classic.maxent import MaxentSettings, MaxentTagger
+from taggers.classic.mxl import MxlSettings, MxlTagger
+from taggers.classic.ngram import NgramTagger
+from taggers.document import Sentence
+from taggers.errors import TaggersError
+from taggers.hmm import training
+from taggers.hmm.settings import HmmSettings
+from taggers.hmm.tagger import HmmTagger
+from taggers.jobs.evaluating import calibrated
+from taggers.jobs.raw_text import paragraphs
+from taggers.labels.conventions import Conventions
+from taggers.labels.examples import Aligner
+from taggers.lexicon.analysers import Analysers
+from taggers.lexicon.treebank import TreebankLexicon
+from taggers.models.folders import include, save_folder
+from taggers.models.loading import locate, open_model
+from taggers.pipeline.protocol import Model, Passage
+from taggers.pipeline.token_labeller import Slot, Tokeniser, TokenLabeller, TokenTagger, training_tokens
+from taggers.settings import updated
+from taggers.text.chunks import split_chunks
+
+
+@dataclass
+class NoSettings:
+    pass
+
+
+SETTINGS: dict[str, Any] = {"hmm": HmmSettings, "maxent": MaxentSettings, "mxl": MxlSettings, "ngram": HmmSettings, "baseline": NoSettings}
+
+
+def settings_for(kind: str, changes: Sequence[Mapping[str, Any]], analysers: Sequence[str]) -> Any:
+    settings = SETTINGS[kind]()
+    for change in changes:
+        # These taggers have no randomness and no Trainer, but one script may train every kind.
+        settings = updated(settings, {k: v for k, v in change.items() if k.partition(".")[0] not in ("seed", "trainer")})
+    if names := Analysers(analysers).names:
+        if not isinstance(settings, HmmSettings):
+            raise TaggersError(f"{kind} uses no analyser; drop --analyser, or choose crf, hmm or ngram")
+        settings = updated(settings, {"analysers": names})
+    return settings
+
+
+@dataclass(frozen=True)
+class Material:
+    """What every one of these taggers learns from."""
+
+    conventions: Conventions
+    tokeniser: Tokeniser
+    tokens: training.Tokens
+
+    @classmethod
+    def of(cls, sentences: Iterable[Sentence]) -> "Material":
+        sentences = list(sentences)
+        conventions = Conventions.learn(sentences)
+        examples = list(Aligner(conventions.normaliser).running(sentences))
+        return cls(conventions, Tokeniser.learn(examples), list(training_tokens(examples)))
+
+    @property
+    def name_tag(self) -> str:
+        """The tag of unknown words in the papers' model: the one that names get."""
+        tags = {tag for _, analysis in self.tokens for segment in analysis for tag in segment.tags}
+        return next((tag for tag in (self.conventions.kind_tags["foreign"], "NOUN") if tag in tags), min(tags))
+
+    def model(self, tagger: TokenTagger) -> Model:
+        return Model(TokenLabeller(self.tokeniser, tagger), self.conventions)
+
+    def tokens_of(self, sentences: Iterable[Sentence]) -> training.Tokens:
+        return list(training_tokens(Aligner(self.conventions.normaliser).running(sentences)))
+
+
+def run(kind: str, train: Iterable[Sentence], dev: list[Sentence], settings: Any, folder: Path) -> dict[str, float]:
+    material = Material.of(train)
+    tagger = learn(kind, material, dev, settings)
+    model, scores = calibrated(material.model(tagger), dev)
+    helper = include(locate(settings.widen), folder, "helper") if getattr(settings, "widen", None) else None
+    save_folder(folder, kind, model, {"cuts": material.tokeniser.cuts, "tagger": tagger.to_json(), "helper": helper})
+    return scores
+
+
+def learn(kind: str, material: Material, dev: list[Sentence], settings: Any) -> TokenTagger:
+    if kind == "baseline":
+        return BaselineTagger(TreebankLexicon.learn(material.tokens))
+    if kind == "mxl":
+        return MxlTagger.learn(material.tokens, settings)
+    if kind == "maxent":
+        return MaxentTagger.learn(material.tokens, settings)
+    tagger = refine(HmmTagger(*training.count(material.tokens, settings, material.name_tag)), material, dev)
+    return tagger if kind == "hmm" else NgramTagger(tagger.lexical, tagger.ngrams, tagger.helper, tagger.threshold)
+
+
+def refine(tagger: HmmTagger, material: Material, dev: list[Sentence]) -> HmmTagger:
+    """Re-estimate and widen, as the settings ask."""
+    settings = tagger.settings
+    if settings.raw:
+        tagger = training.reestimate(tagger, _raw_slots(settings, material, tagger))
+    if settings.widen:
+        tagger.helper = open_model(settings.widen).labeller
+        if settings.widen_when == "unlikely":
+            tagger.threshold = training.choose_threshold(tagger, material.tokens_of(dev))
+    return tagger
+
+
+def _raw_slots(settings: HmmSettings, material: Material, tagger: HmmTagger) -> Iterator[list[Slot]]:
+    assert settings.raw
+    labeller, normalise = TokenLabeller(material.tokeniser, tagger), material.conventions.normaliser
+    for paragraph in paragraphs(settings.raw, settings.raw_words):
+        chunks = [text for chunk in split_chunks(paragraph)[0] if (text := normalise(chunk).text)]
+        yield [slot for slots in labeller.slots(Passage.whole(chunks)) for slot in slots]
