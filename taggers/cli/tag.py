@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
     writer = Writer(format, arguments.min_confidence, arguments.buckwalter in ("out", "both"), scheme)
     reader = Reader(arguments.input, arguments.encoding, arguments.buckwalter in ("in", "both"))
     # Tagging makes millions of objects and no cycles, so the collector would only slow it.
-    gc.set_threshold(200_000, 50, 1000)
+    gc.set_threshold(5_000_000)
     if arguments.scheduler or arguments.workers:
         from taggers.jobs.distributed import tag_distributed
 
@@ -49,6 +49,7 @@ def run(arguments: Namespace) -> None:
     else:
         pieces = tag_files(tagger, files, reader, writer)
     emit(_framed(writer.head, pieces, writer.foot), arguments.out)
+    gc.freeze()  # or Python takes the caches apart, object by object, before it exits
 
 
 def _framed(head: str, pieces: Iterator[str], foot: str) -> Iterator[str]:

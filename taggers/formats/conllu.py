@@ -2,12 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any
 
 from taggers.document import Sentence, Token, Word, sentence_of
 from taggers.formats.faults import Report
 
+NO_SPACE = "SpaceAfter=No"
+
+#: For each word, its row without the ID. The first word of a range has (size, range's row, row).
+Rows = tuple[Any, ...]
+
+_composed = partial(unicodedata.normalize, "NFC")
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
@@ -47,7 +55,7 @@ def _sentence(rows: list[str], first: int, report: Report, tagged: bool) -> list
                 count = int(parsed[1]) if parsed else count + 1
             continue
         assert parsed
-        space = "SpaceAfter=No" not in cells[9]
+        space = NO_SPACE not in cells[9]
         if parsed[2] == "-":
             if count < range_end:
                 faults.append((number, "this range overlaps the one before; renumber it"))
@@ -118,27 +126,40 @@ def write(sentence: Sentence, name: str, min_confidence: float = 0.0) -> str:
     """One sentence, in composed Unicode (NFC) as the format demands."""
     if sentence.rows is not None:
         return _write_over(sentence, sentence.rows, min_confidence)
-    rows, text, count = [], [], 0
-    universal, tokens = sentence.universal, sentence.tokens
-    for token, space in zip(tokens, sentence.spaces(), strict=True):
-        text.append(token.text + " " if space else token.text)
-        misc = "_" if space else "SpaceAfter=No"
-        if min_confidence:
-            misc = _with_doubt(misc, token, min_confidence)
-        if len(token.words) > 1:
-            span = f"{count + 1}-{count + len(token.words)}"
-            rows.append(f"{span}\t{token.text}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n")
-            misc = "_"
-        for word in token.words:
-            count += 1
-            tags = f"{word.pos}\t{word.xpos or '_'}" if universal else f"_\t{word.pos}"
-            rows.append(
-                f"{count}\t{word.form}\t{word.lemma or '_'}\t{tags}\t{word.feats or '_'}"
-                f"\t_\t_\t_\t{misc}\n"
-            )
-    head = "# newpar\n" * sentence.starts_paragraph
-    head += f"# sent_id = {name}\n# text = {''.join(text)[:-1]}\n"
-    return unicodedata.normalize("NFC", f"{head}{''.join(rows)}\n")
+    rows, text = [], ""
+    for token, space in zip(sentence.tokens, sentence.spaces(), strict=True):
+        text += token.text + " " * space
+        misc = _with_doubt("_" if space else NO_SPACE, token, min_confidence)
+        words = [(w.form, w.pos, w.xpos, w.feats, w.lemma) for w in token.words]
+        rows.append(unnumbered([(token.text, words, misc)], sentence.universal))
+    return numbered(rows, text[:-1], name, sentence.starts_paragraph)
+
+
+def unnumbered(tokens: Iterable[tuple[str, Sequence[Sequence[Any]], str]], universal: bool) -> Rows:
+    """The rows of (text, words, MISC) tokens. A word starts as the fields of a Word do."""
+    rows: list[Any] = []
+    for text, words, misc in tokens:
+        first, *others = [word_row(word, "_" if len(words) > 1 else misc, universal) for word in words]
+        rows += [ranged(text, len(words), misc, first) if others else first, *others]
+    return tuple(rows)
+
+
+def word_row(word: Sequence[Any], misc: str, universal: bool) -> str:
+    tags = f"{word[1]}\t{word[2] or '_'}" if universal else f"_\t{word[1]}"
+    return _composed(f"\t{word[0]}\t{word[4] or '_'}\t{tags}\t{word[3] or '_'}\t_\t_\t_\t{misc}\n")
+
+
+def ranged(text: str, size: int, misc: str, first_row: str) -> tuple[int, str, str]:
+    return size, f"\t{_composed(text)}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n", first_row
+
+
+def numbered(rows: Iterable[Rows], text: str, name: str, starts_paragraph: bool) -> str:
+    lines = [
+        f"{number}{row}" if type(row) is str else f"{number}-{number + row[0] - 1}{row[1]}{number}{row[2]}"
+        for number, row in enumerate(chain.from_iterable(rows), 1)
+    ]
+    head = "# newpar\n" * starts_paragraph + f"# sent_id = {name}\n# text = {_composed(text)}\n"
+    return f"{head}{''.join(lines)}\n"
 
 
 def _with_doubt(misc: str, token: Token, min_confidence: float) -> str:

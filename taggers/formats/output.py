@@ -23,6 +23,10 @@ class Writer:
         return self.format in ("jsonl", "table", "html") or self.min_confidence > 0
 
     @property
+    def is_plain_conllu(self) -> bool:
+        return self.format == "conllu" and not self.min_confidence and not self.buckwalter
+
+    @property
     def head(self) -> str:
         return html.HEAD if self.format == "html" else ""
 
@@ -35,8 +39,7 @@ class Writer:
         if self.buckwalter:
             sentence = transliterated(sentence, to_buckwalter)
         if self.format == "conllu":
-            opening = number == 1 and sentence.rows is None
-            comments = f"# newdoc id = {doc}\n" + (f"# meta = {_meta(meta)}\n" if meta else "") if opening else ""
+            comments = newdoc(doc, meta) if number == 1 and sentence.rows is None else ""
             return comments + conllu.write(sentence, f"{doc}-{number}", self.min_confidence)
         if self.format == "jsonl":
             return jsonl.write(sentence, doc, meta, self.min_confidence)
@@ -45,6 +48,10 @@ class Writer:
         if self.format == "segments":
             return plain.segments(sentence)
         return {"slash": slash.write, "table": plain.table, "html": html.write}[self.format](sentence, self.min_confidence)
+
+
+def newdoc(doc: int, meta: dict[str, Any]) -> str:
+    return f"# newdoc id = {doc}\n" + (f"# meta = {_meta(meta)}\n" if meta else "")
 
 
 def _meta(meta: dict[str, Any]) -> str:

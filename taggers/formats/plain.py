@@ -1,7 +1,8 @@
 """The small output formats: character labels, a table for terminals, and segments."""
 
 from taggers.document import Sentence
-from taggers.labels.analysis import Segment, label_names
+from taggers.labels.analysis import Segment
+from taggers.labels.codec import label_names
 from taggers.text.letters import without_marks
 
 

@@ -10,7 +10,7 @@ from taggers.files import StrPath
 from taggers.formats import conllu, jsonl
 from taggers.formats.documents import in_running_text
 from taggers.formats.faults import stop_at_first
-from taggers.formats.output import Writer, transliterated
+from taggers.formats.output import Writer, newdoc, transliterated
 from taggers.pipeline.tagger import Input, Tagger
 from taggers.text.buckwalter import from_buckwalter
 from taggers.text.encoding import lines_of, name_of, read_blocks
@@ -69,10 +69,14 @@ def tag_texts(tagger: Tagger, texts: Iterable[Text], mode: Input, writer: Writer
             waiting.append(text)
             yield text.blocks
 
-    number = 0
-    for sentence in tagger.stream(blocks(), input=mode, confidence=writer.needs_confidence):
-        if sentence is None:
+    number, plain = 0, writer.is_plain_conllu
+    for draft in tagger.drafts(blocks(), input=mode, confidence=writer.needs_confidence):
+        if draft is None:
             waiting.popleft()
             number = 0
+            continue
+        text, number = waiting[0], number + 1
+        if plain:
+            yield (newdoc(text.number, text.meta) if number == 1 else "") + draft.conllu(f"{text.number}-{number}")
         else:
-            yield writer.write(sentence, waiting[0].number, number := number + 1, waiting[0].meta)
+            yield writer.write(draft.sentence(), text.number, number, text.meta)

@@ -45,9 +45,7 @@ def recipe_for(
         recipe = updated(recipe, _DISTILLING)
     for change in changes:
         recipe = updated(recipe, change)
-    if analysers:
-        recipe = updated(recipe, {"network.analysers": Analysers(analysers).names})
-    Analysers(recipe.network.analysers)  # a missing one is reported before anything is written
+    recipe = updated(recipe, {"network.analysers": Analysers(analysers or recipe.network.analysers).names})
     if base and replace(recipe.network, analysers=[]) != replace(base.settings, analysers=[]):
         raise TaggersError("--from keeps the old model's network; drop the --network settings")
     _check(recipe)

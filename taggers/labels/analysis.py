@@ -47,7 +47,7 @@ def tokens_of(analysis: Analysis) -> Iterator[tuple[int, int, Analysis]]:
 def spell(letters: Sequence[str], segment: Segment) -> list[str]:
     """The forms of a segment's words."""
     if not segment.rewrites:
-        return ["".join(letters)]
+        return [letters if isinstance(letters, str) else "".join(letters)]
     pairs = zip(segment.rewrites, letters, strict=True)
     return "".join([rewrite.replace(KEEP, letter) for rewrite, letter in pairs]).split(" ")
 

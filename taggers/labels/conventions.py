@@ -11,7 +11,7 @@ from taggers.errors import TaggersError
 from taggers.labels.analysis import spans
 from taggers.labels.examples import Aligner, chunks_of
 from taggers.labels.morphology import Morphology
-from taggers.text.letters import without_marks
+from taggers.labels.spellings import learn_spellings
 from taggers.text.normalise import Normaliser
 
 log = logging.getLogger(__name__)
@@ -31,8 +31,8 @@ class Conventions:
     universal: bool
     #: The tag for each kind of stand-in.
     kind_tags: dict[str, str]
-    #: Whether the words of a multiword token lose their vowel marks, as PADT's do.
-    bare_words: bool
+    #: If the words of a multiword token lose their marks, the standard spellings that they get.
+    spellings: dict[str, str] | None
     morphology: Morphology
 
     @classmethod
@@ -43,10 +43,10 @@ class Conventions:
         aligner = Aligner(normaliser)
         types: dict[str, set[str]] = defaultdict(set)
         kinds: dict[str, Counter[str]] = defaultdict(Counter)
-        stripped = failures = 0
+        failures = 0
         failed: list[str] = []
         for sentence in sentences:
-            for raw, spelling, analysis, tokens in aligner.examples(sentence):
+            for raw, spelling, analysis, _ in aligner.examples(sentence):
                 if analysis is None:
                     failures += 1
                     failed += [f"{raw[:30]} (line {sentence.line})"][: 3 - len(failed)]
@@ -56,10 +56,6 @@ class Conventions:
                     if end - start == 1 and not spelling.text[start].isalnum():
                         kind = dict(spelling.kinds).get(start, "punctuation")
                         kinds[kind][segment.tags[0]] += 1
-                for token in tokens:
-                    if len(token.words) > 1 and without_marks(token.text) != token.text:
-                        marked = any(without_marks(w.form) != w.form for w in token.words)
-                        stripped += -1 if marked else 1
         if not types:
             raise TaggersError("the training data has no tagged words; give a treebank to --train")
         if failures:
@@ -74,7 +70,8 @@ class Conventions:
             if not universal or (kind == "foreign" and tags.total() >= 10):
                 kind_tags[kind] = tags.most_common(1)[0][0]
         morphology = Morphology.learn(word for sentence in sentences for word in sentence.words)
-        return cls(normaliser, universal, kind_tags, stripped > 0, morphology)
+        spellings = learn_spellings(token for sentence in sentences for token in sentence.tokens)
+        return cls(normaliser, universal, kind_tags, spellings, morphology)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -69,7 +69,9 @@ def open_model(model: StrPath, device: str = "cpu", threads: int | None = None, 
     if device == "cpu" and is_export(path):
         try:
             return Export.load(path).model(threads)
-        except (KeyError, TypeError) as error:
+        except TaggersError:
+            raise
+        except (KeyError, TypeError, ValueError, IndexError) as error:
             raise damaged(path) from error
     crf = open_crf(path)
     from taggers.neural.engine import torch_model

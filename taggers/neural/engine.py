@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import torch
+from torch.nn.utils.rnn import pack_sequence
 
 from taggers.errors import TaggersError
 from taggers.neural.encoder import Pieces
@@ -33,12 +34,15 @@ class TorchEngine:
         return states.cpu().numpy(), summaries.cpu().numpy()
 
     @torch.inference_mode()
-    def contextualise(self, summaries: np.ndarray, lengths: Ints, passages: list[Sequence[str]]) -> Floats:
+    def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
+        lengths = [len(passage) for passage in passages]
+        inputs = pack_sequence(self._tensor(summaries).split(lengths), enforce_sorted=False)
         encoded = None
         if self.network.encoder:
-            encoded = torch.nn.utils.rnn.pad_sequence([self._encode(passage) for passage in passages])
-        padded = torch.tensor(lengths) if lengths.min() < len(summaries) else None
-        return self.network.contextualise(self._tensor(summaries), encoded, padded).cpu().numpy()
+            encoded = pack_sequence([self._encode(passage) for passage in passages], enforce_sorted=False).data
+        # Packing the row numbers too shows where each result belongs.
+        rows = pack_sequence(torch.arange(len(summaries)).split(lengths), enforce_sorted=False).data
+        return self.network.contextualise(inputs.data, encoded, inputs).cpu()[rows.argsort()].numpy()
 
     def _encode(self, chunks: Sequence[str]) -> torch.Tensor:
         encoder = self.network.encoder

@@ -1,13 +1,16 @@
 """Between a CRF model and its exported file. The graphs mirror `Network`'s three stages."""
 
+from functools import partial, reduce
+
 import numpy as np
 import torch
 
 from taggers.errors import TaggersError
-from taggers.labels.codec import B, I
 from taggers.neural.graph import Graph
 from taggers.neural.model import CrfModel
-from taggers.runtime.exported import Export
+from taggers.runtime.exported import Export, as_iobes
+from taggers.runtime.kernel import STATE_STEP
+from taggers.runtime.features import GRAMS, HINTS
 
 
 
@@ -19,11 +22,12 @@ def export(model: CrfModel, int8: bool) -> Export:
     if int8:
         arrays = {name: array.astype(np.float16) for name, array in weights.items()}
         embedding = weights["embedding.weight"]
-        scale = np.maximum(np.abs(embedding).max(1, keepdims=True) / 127, 1e-4).astype(np.float16)
+        scale = np.asarray(np.abs(embedding).max() / 127, np.float32)
         arrays["embedding.weight"] = np.rint(embedding / scale).clip(-127, 127).astype(np.int8)
-        arrays["embedding.scale"] = weights["embedding.scale"] = scale
+        arrays["embedding.scale"] = scale
+        weights = {name: array.astype(np.float32) for name, array in arrays.items()}
     graphs = {
-        "spell": _spell(Graph(weights, int8)),
+        "spell": _spell(Graph(weights, int8), GRAMS + HINTS * bool(model.settings.analysers)),
         "contextualise": _contextualise(Graph(weights, int8), model.settings.context_layers),
         "emit": _emit(Graph(weights, int8), model.settings.scheme),
     }
@@ -39,43 +43,44 @@ def restore(exported: Export) -> CrfModel:
     return CrfModel.described(exported.description, keys, weights)
 
 
-def _spell(graph: Graph) -> bytes:
+def _spell(graph: Graph, columns: int) -> bytes:
     rows = graph.input("rows", np.int64, 3)  # (column, character, spelling)
     table = graph.input("embedding", np.int8 if graph.int8 else np.float32, 2)
-    vectors = graph.node("Gather", table, rows)
+    vectors = [graph.node("Gather", table, graph.node("Gather", rows, at)) for at in range(columns)]
+    total = reduce(partial(graph.node, "Add"), (graph.cast(vector, np.float32) for vector in vectors))
+    inputs = graph.node("Tanh", graph.node("Mul", total, graph.weights.get("embedding.scale", np.float32(1))))
+    narrowed = graph.narrow(inputs)
+    states, lasts = zip(*(graph.lstm(narrowed, "characters", backward) for backward in (False, True)), strict=True)
+    mean = graph.narrow(graph.node("ReduceMean", inputs, axes=[0], keepdims=0))
+    summary = graph.node("Tanh", graph.linear(graph.node("Concat", *lasts, mean, axis=1), "summary"))
+    both = graph.node("Flatten", graph.node("Transpose", graph.node("Concat", *states, axis=2), perm=[1, 0, 2]), axis=2)
+    own = graph.linear(both, "from_character")
     if graph.int8:
-        scales = graph.cast(graph.node("Gather", graph.weights["embedding.scale"], rows), np.float32)
-        vectors = graph.node("Mul", graph.cast(vectors, np.float32), scales)
-    inputs = graph.node("Tanh", graph.node("ReduceSum", vectors, [0], keepdims=0))
-    states, final = graph.bilstm(inputs, "characters")
-    mean = graph.node("ReduceMean", inputs, axes=[0], keepdims=0)
-    summary = graph.node("Tanh", graph.linear(graph.node("Concat", final, mean, axis=1), "summary"))
-    states = graph.node("Flatten", graph.node("Transpose", states, perm=[1, 0, 2]), axis=2)
-    state_type, summary_type = _stored(graph)
-    states = graph.cast(graph.linear(states, "from_character"), state_type)
-    return graph.finish((states, state_type, 2), (graph.narrow(summary), summary_type, 2))
+        steps = graph.node("Mul", own, np.float32(1 / STATE_STEP))
+        own = graph.cast(graph.node("Clip", steps, np.float32(-32767), np.float32(32767)), np.int16)
+    return graph.finish((own, _state_type(graph), 2), (graph.narrow(summary), graph.narrow_type, 2))
 
 
-def _stored(graph: Graph) -> tuple[type, type]:
-    """The types in which a character's state and a spelling's summary are cached."""
-    return (np.float16, np.uint8) if graph.int8 else (np.float32, np.float32)
+def _state_type(graph: Graph) -> type:
+    """The type in which a character's state is cached."""
+    return np.int16 if graph.int8 else np.float32
 
 
 def _contextualise(graph: Graph, layers: int) -> bytes:
-    states = graph.widen(graph.input("summaries", _stored(graph)[1], 3))
-    lengths = graph.input("lengths", np.int32, 1)
+    states, live = graph.input("summaries", graph.narrow_type, 3), graph.input("live", np.float32, 3)
     for layer in range(layers):
-        states, _ = graph.bilstm(states, f"context.{layer}", lengths)
-    return graph.finish((graph.linear(states, "from_context"), np.float32, 3))
+        sides = [graph.lstm(states, f"context.{layer}", backward, live)[0] for backward in (False, True)]
+        states = graph.node("Concat", *sides, axis=2)
+    chosen = graph.node("GatherND", states, graph.input("places", np.int64, 2))
+    return graph.finish((graph.linear(chosen, "from_context"), np.float32, 2))
 
 
 def _emit(graph: Graph, scheme: str) -> bytes:
-    states = graph.cast(graph.input("states", _stored(graph)[0], 2), np.float32)
-    own = graph.node("Gather", states, graph.input("source", np.int64, 1))
+    states, source = graph.input("states", _state_type(graph), 2), graph.input("source", np.int64, 1)
+    own = graph.cast(graph.node("Gather", states, source), np.float32)
+    own = graph.node("Mul", own, np.float32(STATE_STEP)) if graph.int8 else own
     around = graph.node("Gather", graph.input("context", np.float32, 2), graph.input("chunk", np.int64, 1))
     hidden = graph.node("Relu", graph.node("Add", own, around))
-    weight, bias = graph.weights["emissions.weight"], graph.weights["emissions.bias"][:, None]
-    if scheme == "iob":
-        weight, bias = (np.concatenate([np.split(part, 2)[at] for at in (B, I, I, B)]) for part in (weight, bias))
-    emissions = graph.node("Gemm", weight, hidden, bias, transB=1)
+    weight, bias = (as_iobes(graph.weights[f"emissions.{part}"], scheme) for part in ("weight", "bias"))
+    emissions = graph.node("Gemm", weight, hidden, bias[:, None], transB=1)
     return graph.finish((hidden, np.float32, 2), (emissions, np.float32, 2))

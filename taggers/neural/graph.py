@@ -11,13 +11,16 @@ from onnx import helper, numpy_helper
 _STEP, _ZERO = np.float32(1 / 127), np.uint8(128)
 #: Seven bits, since processors without VNNI overflow on eight.
 _WEIGHT_RANGE = 63
-#: Large enough to saturate a gate.
-_HUGE = 50.0
+
+#: A name, a type and a rank.
+Output = tuple[str, Any, int]
 
 
 class Graph:
-    def __init__(self, weights: Mapping[str, np.ndarray], int8: bool) -> None:
-        self.weights, self.int8 = weights, int8
+    def __init__(self, weights: Mapping[str, np.ndarray], int8: bool, name: str = "graph") -> None:
+        self.weights, self.int8, self.name = weights, int8, name
+        #: The type of a value that has been through `narrow`.
+        self.narrow_type = np.uint8 if int8 else np.float32
         self._nodes: list[onnx.NodeProto] = []
         self._constants: list[onnx.TensorProto] = []
         self._inputs: list[onnx.ValueInfoProto] = []
@@ -29,89 +32,67 @@ class Graph:
     def node(self, operator: str, *inputs: Any, outputs: int = 1, **attributes: Any) -> Any:
         """Add a node. An input that is not a name becomes a constant."""
         names = [item if isinstance(item, str) else self._constant(item) for item in inputs]
-        results = [f"{operator}_{len(self._nodes)}_{at}" for at in range(outputs)]
+        results = [f"{self.name}.{operator}{len(self._nodes)}.{at}" for at in range(outputs)]
         self._nodes.append(helper.make_node(operator, names, results, **attributes))
         return results[0] if outputs == 1 else results
 
     def cast(self, value: str, dtype: Any) -> str:
-        return str(self.node("Cast", value, to=helper.np_dtype_to_tensor_dtype(np.dtype(dtype))))
+        return self.node("Cast", value, to=helper.np_dtype_to_tensor_dtype(np.dtype(dtype)))
 
     def _constant(self, value: Any) -> str:
-        self._constants.append(numpy_helper.from_array(np.asarray(value), f"constant_{len(self._constants)}"))
+        self._constants.append(numpy_helper.from_array(np.asarray(value), f"{self.name}.{len(self._constants)}"))
         return self._constants[-1].name
 
-    def finish(self, *outputs: tuple[str, Any, int]) -> bytes:
-        graph = helper.make_graph(self._nodes, "taggers", self._inputs, [_value(*o) for o in outputs], self._constants)
+    def _graph(self, *outputs: Output) -> onnx.GraphProto:
+        return helper.make_graph(self._nodes, self.name, self._inputs, [_value(*o) for o in outputs], self._constants)
+
+    def finish(self, *outputs: Output) -> bytes:
         versions = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
-        return bytes(helper.make_model(graph, opset_imports=versions, ir_version=8).SerializeToString())
+        return helper.make_model(self._graph(*outputs), opset_imports=versions, ir_version=8).SerializeToString()
 
     def narrow(self, value: str) -> str:
-        return str(self.node("QuantizeLinear", value, _STEP, _ZERO)) if self.int8 else value
+        """Make a value within ±1 ready for `affine`."""
+        return self.node("QuantizeLinear", value, _STEP, _ZERO) if self.int8 else value
 
-    def widen(self, value: str) -> str:
-        return str(self.node("DequantizeLinear", value, _STEP, _ZERO)) if self.int8 else value
-
-    def linear(self, value: str, name: str) -> str:
-        weight = self.weights[f"{name}.weight"].T
-        bias = self.weights.get(f"{name}.bias", np.zeros(weight.shape[1], np.float32))
+    def affine(self, narrowed: str, weight: np.ndarray, bias: np.ndarray) -> str:
         if not self.int8:
-            return str(self.node("Add", self.node("MatMul", value, weight), bias))
-        whole, scale = _quantised(weight)
-        zero = np.zeros(len(scale), np.int8)
-        return str(self.node("MatMulIntegerToFloat", self.narrow(value), whole, _STEP, scale, _ZERO, zero, bias, domain="com.microsoft"))
+            return self.node("Add", self.node("MatMul", narrowed, weight.T), bias)
+        scale = (np.maximum(np.abs(weight).max(1), 1e-8) / _WEIGHT_RANGE).astype(np.float32)
+        whole = np.rint(weight.T / scale).astype(np.int8)
+        return self.node("MatMulIntegerToFloat", narrowed, whole, _STEP, scale, _ZERO, np.int8(0), bias, domain="com.microsoft")
 
-    def bilstm(self, value: str, name: str, lengths: str = "") -> tuple[str, str]:
-        """From (steps, batch, width), the states (steps, batch, 2 * hidden) and the final ones."""
-        inward, recurrent, bias = (self._gates(name, part) for part in ("weight_ih", "weight_hh", "bias_ih"))
-        bias, hidden = bias + self._gates(name, "bias_hh"), recurrent.shape[-1]
-        if self.int8:
-            states, final = self._pinned_lstm(value, inward, recurrent, bias, lengths)
-        else:
-            matrices = (matrix.reshape(2, 4 * hidden, -1) for matrix in (inward, recurrent))
-            states, final = self.node("LSTM", value, *matrices, _biases(bias), lengths, outputs=2, direction="bidirectional", hidden_size=hidden)
-        states = self.node("Reshape", self.node("Transpose", states, perm=[0, 2, 1, 3]), [0, 0, -1])
-        return states, self.node("Reshape", self.node("Transpose", final, perm=[1, 0, 2]), [0, -1])
+    def linear(self, narrowed: str, name: str) -> str:
+        weight = self.weights[f"{name}.weight"]
+        return self.affine(narrowed, weight, self.weights.get(f"{name}.bias", np.zeros(len(weight), np.float32)))
 
-    def _gates(self, name: str, part: str) -> np.ndarray:
-        """(direction, gate, unit, ...), with torch's gates i, f, g, o in ONNX's order."""
-        both = np.stack([self.weights[f"{name}.{part}_l0{side}"] for side in ("", "_reverse")])
-        return both.reshape(2, 4, -1, *both.shape[2:])[:, [0, 3, 1, 2]]
+    def lstm(self, narrowed: str, name: str, backward: bool, live: str | None = None) -> tuple[str, str]:
+        """From (steps, rows, width) to the state at every step, and at the last; all narrowed.
 
-    def _pinned_lstm(self, value: str, inward: np.ndarray, recurrent: np.ndarray, bias: np.ndarray, lengths: str) -> list[str]:
-        """ONNX Runtime's int8 LSTM scales its input and state by the batch's extremes.
-
-        Two extra inputs and two extra units that always hold +1 and -1 make those extremes
-        constant. They have no weights, and are cut off again afterwards.
+        Where `live` is 0 the state is wiped, so one row can hold several sequences. This is a
+        Scan, since ONNX Runtime's own int8 LSTM is slower and scales by the batch's extremes.
         """
-        hidden = recurrent.shape[-1]
-        for extreme in (1, -1):
-            value = self.node("Pad", value, [0, 0, 0, 0, 0, 1], np.float32(extreme))
-        wider = [(0, 0), (0, 0), (0, 2), (0, 2)]
-        (inward, inward_scale), (recurrent, recurrent_scale) = (
-            _quantised(np.pad(matrix, wider).reshape(2, 4 * (hidden + 2), -1).transpose(0, 2, 1)) for matrix in (inward, recurrent)
+        side = "_l0_reverse" if backward else "_l0"
+        inward, recurrent, *biases = (self.weights[f"{name}.{part}{side}"] for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh"))
+        step = Graph(self.weights, self.int8, f"{name}{side}")
+        state, cell, given = (step.input(f"{step.name}.{n}", t, 2) for n, t in (("h", self.narrow_type), ("c", np.float32), ("x", self.narrow_type)))
+        both = step.node("Concat", given, state, axis=1)
+        matrices = zip(np.split(np.hstack([inward, recurrent]), 4), np.split(biases[0] + biases[1], 4), strict=True)
+        enter, forget, fresh, show = (step.affine(both, weight, bias) for weight, bias in matrices)
+        kept = step.node("Mul", step.node("Sigmoid", forget), cell)
+        cell = step.node("Add", kept, step.node("Mul", step.node("Sigmoid", enter), step.node("Tanh", fresh)))
+        if live:
+            cell = step.node("Mul", cell, step.input(f"{step.name}.live", np.float32, 2))
+        state = step.narrow(step.node("Mul", step.node("Sigmoid", show), step.node("Tanh", cell)))
+        body = step._graph((state, self.narrow_type, 2), (cell, np.float32, 2), (step.node("Identity", state), self.narrow_type, 2))
+
+        shape = self.node("Concat", self.node("Shape", narrowed, start=1, end=2), [recurrent.shape[1]], axis=0)
+        zeros, scanned = self.node("ConstantOfShape", shape), [narrowed, live] if live else [narrowed]
+        last, _, states = self.node(
+            "Scan", self.narrow(zeros), zeros, *scanned, outputs=3, body=body, num_scan_inputs=len(scanned),
+            scan_input_directions=[int(backward)] * len(scanned), scan_output_directions=[int(backward)],
         )
-        bias, cell = np.pad(bias, wider[:3]), np.zeros((2, 1, hidden + 2), np.float32)
-        bias[:, 1:3, hidden:], cell[..., hidden:] = _HUGE, (_HUGE, -_HUGE)  # output and forget gates open
-        shape = self.node("Concat", [2], self.node("Shape", value, start=1, end=2), [hidden + 2], axis=0)
-        zero = np.zeros(inward_scale.shape, np.int8)
-        results = self.node(
-            "DynamicQuantizeLSTM", value, inward, recurrent, _biases(bias), lengths, "", self.node("Expand", cell, shape), "",
-            inward_scale, zero, recurrent_scale, zero,
-            outputs=2, domain="com.microsoft", direction="bidirectional", hidden_size=hidden + 2,
-        )
-        return [self.node("Slice", result, [0], [hidden], [-1]) for result in results]
+        return states, last
 
 
 def _value(name: str, dtype: Any, rank: int) -> onnx.ValueInfoProto:
     return helper.make_tensor_value_info(name, helper.np_dtype_to_tensor_dtype(np.dtype(dtype)), [None] * rank)
-
-
-def _biases(bias: np.ndarray) -> np.ndarray:
-    """ONNX wants one bias for the input and one for the state."""
-    return np.concatenate([bias.reshape(2, -1), np.zeros_like(bias).reshape(2, -1)], 1)
-
-
-def _quantised(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With a scale for each output, which is the last axis."""
-    scale = np.maximum(np.abs(matrix).max(-2, keepdims=True), 1e-8) / _WEIGHT_RANGE
-    return np.rint(matrix / scale).astype(np.int8), scale.squeeze(-2).astype(np.float32)

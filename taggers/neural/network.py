@@ -50,18 +50,14 @@ class Network(nn.Module):
         summary = self.summary(torch.cat(summaries)).tanh()
         return self.from_character(self.dropout(torch.cat(states))), summary
 
-    def contextualise(self, summaries: Tensor, encoded: Tensor | None, lengths: Tensor | None = None) -> Tensor:
-        """From (chunks, windows, width) to the same. `lengths` is for windows that are padded."""
+    def contextualise(self, summaries: Tensor, encoded: Tensor | None, packing: PackedSequence | None = None) -> Tensor:
+        """From (chunks, windows, width) to the same, or from the rows of a packed sequence."""
         extra = [] if encoded is None else [encoded]
-        states = torch.cat([summaries, *extra], 2)
+        states = torch.cat([summaries, *extra], -1)
         for layer in self.context:
             states = self.dropout(states)
-            if lengths is None:
-                states = layer(states)[0]
-            else:
-                packed: PackedSequence = nn.utils.rnn.pack_padded_sequence(states, lengths, enforce_sorted=False)
-                states = nn.utils.rnn.pad_packed_sequence(layer(packed)[0])[0]
-        return self.from_context(self.dropout(torch.cat([states, *extra], 2)))  # type: ignore[no-any-return]
+            states = layer(packing._replace(data=states))[0].data if packing else layer(states)[0]
+        return self.from_context(self.dropout(torch.cat([states, *extra], -1)))
 
     def emit(self, hidden: Tensor) -> Tensor:
         scores: Tensor = self.emissions(hidden).unflatten(1, (-1, len(self.crf.start)))

@@ -1,69 +1,104 @@
-"""Gather a document's tagged chunks into sentences."""
+"""Gather a document's tagged windows into sentences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from taggers.document import Sentence, Token, Word
-from taggers.pipeline.render import CERTAIN, TokenPlan
-from taggers.text.sentences import Ending, is_stop, trails
+from taggers.labels.analysis import SENTENCE, Analysis
+from taggers.pipeline.draft import Draft
+from taggers.pipeline.protocol import Labelling, Passage, Shape
+from taggers.pipeline.render import Renderer
+from taggers.text.chunks import Window
+from taggers.text.sentences import Ending, is_stop, quote_is_open, trails
 
-#: In running text, a sentence with no stop is cut after this many tokens, to bound memory.
-MAX_SENTENCE = 1000
+#: In running text, a sentence with no stop is cut once it has this many chunks, to bound memory.
+MAX_SENTENCE = 600
 
 
-def place(plans: Sequence[TokenPlan], at: int, segments: Sequence[float] = (), tokens: Sequence[float] = ()) -> list[Token]:
-    """A chunk's tokens at offset `at`, with confidences if its segments have them."""
-    if not segments:
-        return [
-            Token(text, at + start, at + end, [Word(f, p, x, m, lemma, at + a, at + b) for f, p, x, m, lemma, a, b, _ in words], None, analysis)
-            for text, start, end, _, words, analysis in plans
-        ]
-    return [
-        Token(
-            text, at + start, at + end,
-            [Word(f, p, x, m, lemma, at + a, at + b, 1.0 if n == CERTAIN else segments[n]) for f, p, x, m, lemma, a, b, n in words],
-            1.0 if number == CERTAIN else tokens[number], analysis,
-        )
-        for text, start, end, number, words, analysis in plans
-    ]
+class Job:
+    """One window on its way through a model."""
+
+    def __init__(self, renderer: Renderer, window: Window, one_token: bool) -> None:
+        self.renderer, self.window, self.one_token = renderer, window, one_token
+        spellings = list(map(renderer.normalise, window.chunks))
+        texts, first, last = [spelling.text for spelling in spellings], window.first, window.last
+        self.spellings = spellings[first:last]
+        if not all(texts):  # a chunk of marks alone is kept from the tagger
+            first, last, texts = first - texts[:first].count(""), last - texts[:last].count(""), list(filter(None, texts))
+        shapes = {at: Shape((len(text),)) for at, text in enumerate(texts)} if one_token else {}
+        lexicon = renderer.lexicon
+        wanted = {at for at in range(first, last) if lexicon.is_ambiguous(texts[at])} if lexicon else ()
+        self.passage = Passage(texts, first, last, shapes, wanted)
+
+
+@dataclass
+class Results:
+    """A batch's labelling, which its jobs take in turn."""
+
+    labelling: Labelling
+    chunks: int = 0
+    segments: int = 0
+
+    def take(self, job: Job) -> tuple[list[Analysis], list[tuple[Analysis, ...]]]:
+        start, self.chunks = self.chunks, self.chunks + job.passage.last - job.passage.first
+        analyses = self.labelling.analyses[start : self.chunks]
+        alternatives: list[tuple[Analysis, ...]] = [()] * len(analyses)
+        for at in job.passage.wanted:
+            ranking = self.labelling.alternatives.get(start + at - job.passage.first, [])
+            alternatives[at - job.passage.first] = tuple(analysis for analysis, _ in ranking)
+        if len(analyses) < len(job.spellings):
+            for at in (at for at, spelling in enumerate(job.spellings) if not spelling.text):
+                analyses.insert(at, ())
+                alternatives.insert(at, ())
+        return analyses, alternatives
+
+    def confidences(self, analyses: list[Analysis], into: tuple[list[float], list[float]]) -> None:
+        start, self.segments = self.segments, self.segments + sum(map(len, analyses))
+        into[0].extend(self.labelling.segments[start : self.segments])
+        into[1].extend(self.labelling.tokens[start : self.segments])
 
 
 class Assembler:
     """Holds the sentence that is being built, between windows."""
 
-    def __init__(self, finds_sentences: bool) -> None:
-        self.finds_sentences = finds_sentences
-        self.finished: list[Sentence] = []
-        self.universal = True
-        self._tokens: list[Token] = []
-        self._text: list[str] = []
-        self._previous: str | None = None
-        self._stopped, self._opens = False, True
+    def __init__(self, finds_sentences: bool, confidence: bool) -> None:
+        self.finds_sentences, self.confidence = finds_sentences, confidence
+        self._draft: Draft | None = None
+        self._stopped = False
 
-    def add(self, gap: str, raw: str, text: str, ending: Ending, tokens: list[Token], predicted_end: bool) -> None:
-        """Add a chunk: as it was typed, as it is normalised, and as it was tagged."""
-        if self._stopped and text and not trails(ending, ending is Ending.QUOTE and self._quote_is_open()):
-            self._close()
-        elif len(self._tokens) >= MAX_SENTENCE and self.finds_sentences:
-            self._close()
-        self._text += (gap, raw)
-        self._tokens += tokens
-        if ending and self.finds_sentences:
-            self._stopped = self._stopped or is_stop(ending, self._previous, predicted_end)
-        self._previous = text
+    def add(self, job: Job, results: Results) -> Iterator[Draft]:
+        """The sentences that this window completes."""
+        window, (analyses, alternatives) = job.window, results.take(job)
+        gaps, chunks = window.gaps[window.first : window.last], window.chunks[window.first : window.last]
+        cuts = self._cuts(job, chunks, analyses) if self.finds_sentences else []
+        offset = window.offset
+        for start, end in zip([0, *cuts], [*cuts, None], strict=True):
+            confidences: tuple[list[float], list[float]] | None = ([], []) if self.confidence else None
+            draft = self._draft or Draft(job.renderer, job.one_token, window.opens and start == 0, offset, confidences=confidences)
+            draft.gaps += gaps[start:end]
+            draft.chunks += chunks[start:end]
+            draft.analyses += analyses[start:end]
+            draft.alternatives += alternatives[start:end]
+            if draft.confidences:
+                results.confidences(analyses[start:end], draft.confidences)
+            offset += sum(map(len, gaps[start:end])) + sum(map(len, chunks[start:end]))
+            self._draft = draft if end is None and not window.closes else None
+            if self._draft is None:
+                yield draft
+        self._stopped = self._stopped and not window.closes
 
-    def end_paragraph(self) -> None:
-        self._close()
-        self._opens = True
-
-    def take(self) -> Iterator[Sentence]:
-        finished, self.finished = self.finished, []
-        return iter(finished)
-
-    def _quote_is_open(self) -> bool:
-        return sum(token.text in '"“”„«»״' for token in self._tokens) % 2 == 1
-
-    def _close(self) -> None:
-        tokens, text = self._tokens, "".join(self._text[1:])
-        self.finished.append(Sentence(text, tokens[0].start, tokens[-1].end, tokens, self._opens, self.universal))
-        self._tokens, self._text, self._previous = [], [], None
-        self._stopped = self._opens = False
+    def _cuts(self, job: Job, chunks: list[str], analyses: list[Analysis]) -> list[int]:
+        """The chunks that start a sentence."""
+        earlier = self._draft.chunks if self._draft else []
+        cuts = []
+        if len(earlier) >= MAX_SENTENCE:
+            cuts, earlier, self._stopped = [0], [], False
+        start = 0
+        for at, (text, _, _, ending) in enumerate(job.spellings):
+            if self._stopped and text:
+                if not trails(ending, ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])):
+                    cuts.append(at)
+                    start, earlier, self._stopped = at, [], False
+            if ending and not self._stopped:
+                previous = chunks[at - 1] if at > start else earlier[-1] if earlier else None
+                self._stopped = is_stop(ending, previous, analyses[at][-1].boundary == SENTENCE)
+        return cuts

@@ -1,9 +1,11 @@
 """From a chunk's analysis back to the user's own characters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 
+from taggers.formats import conllu
 from taggers.labels.analysis import KEEP, TOKEN, Analysis, Segment, spans, spell, well_formed
 from taggers.labels.conventions import Conventions
 from taggers.pipeline.user_lexicon import UserLexicon
@@ -13,18 +15,11 @@ from taggers.text.normalise import Spelling
 #: In place of a segment's number, for what the user's lexicon or a rule has decided.
 CERTAIN = -1
 
+Annotated = tuple[str, str, str | None, str | None, str | None]
 #: Word's fields up to its span in the chunk, then the segment that gives its confidence.
 WordPlan = tuple[str, str, str | None, str | None, str | None, int, int, int]
-
-
-class TokenPlan(NamedTuple):
-    text: str
-    start: int
-    end: int
-    segment: int
-    words: tuple[WordPlan, ...]
-    #: The segments, for the labels format.
-    analysis: Analysis
+#: A token's text and span, the segment that gives its confidence, its words, and its segments.
+TokenPlan = tuple[str, int, int, int, tuple[WordPlan, ...], Analysis]
 
 
 class Renderer:
@@ -34,7 +29,9 @@ class Renderer:
         self.conventions, self.lexicon = conventions, lexicon
         self.normalise = lru_cache(maxsize=1 << 16)(conventions.normaliser)
         self.plan = lru_cache(maxsize=1 << 15)(self._plan)
-        self.lemma = lru_cache(maxsize=1 << 15)(conventions.morphology.lemma)
+        self.rows = lru_cache(maxsize=1 << 16)(self._rows)
+        self._segment_rows = lru_cache(maxsize=1 << 15)(self._new_segment_rows)
+        self._cached_words = lru_cache(maxsize=1 << 15)(self._words)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Renderer, (self.conventions, self.lexicon)
@@ -46,8 +43,8 @@ class Renderer:
         if not spelling.text:
             tag = self.conventions.kind_tags["blob"]
             word = (raw, tag, *self.annotate(raw, tag, None), 0, len(raw), CERTAIN)
-            return (TokenPlan(raw, 0, len(raw), CERTAIN, (word,), ()),)
-        numbered = [(segment, number) for number, segment in enumerate(analysis)]
+            return ((raw, 0, len(raw), CERTAIN, (word,), ()),)
+        numbered = list(zip(analysis, count()))
         if spelling.kinds:
             numbered = list(self._isolate(numbered, dict(spelling.kinds), one_token))
         if self.lexicon:
@@ -82,28 +79,61 @@ class Renderer:
                 yield piece._replace(boundary=TOKEN) if high in kinds else piece, number
 
     def _token(self, raw: str, spelling: Spelling, start: int, end: int, numbered: list[tuple[Segment, int]]) -> TokenPlan:
-        cuts, words, low = spelling.cuts, [], start
-        analysis = tuple([segment for segment, _ in numbered])
-        text = raw[cuts[start] : cuts[end]]
-        strip = self.conventions.bare_words and len(analysis) > 1
+        normalised, cuts, words, low, doubted = spelling.text, spelling.cuts, [], start, CERTAIN
         for segment, number in numbered:
-            high = low + segment.length
-            if segment.rewrites or (len(analysis) > 1 and not isinstance(cuts, range)):
+            high, doubted = low + segment.length, number if doubted == CERTAIN else doubted
+            if isinstance(cuts, range):
+                forms = spell(raw[low:high], segment)
+            elif segment.rewrites or len(numbered) > 1:
                 forms = spell(_letters(raw, spelling, low, high, bool(segment.rewrites)), segment)
             else:
                 forms = [raw[cuts[low] : cuts[high]]]
-            for at, (form, tag) in enumerate(zip(forms, segment.tags, strict=True)):
-                left, right = (low, high) if len(forms) == 1 else word_span(segment, at, low)
-                bundle = segment.bundles[at] if segment.bundles else None
-                plain = form if isinstance(cuts, range) else without_marks(form)
-                key = plain
-                if plain != spelling.text[low:high] and not segment.rewrites:
-                    key = self._dictionary_form(plain, spelling.text[low:high], tag)
-                annotation = self.annotate(key, tag, bundle)
-                words.append((plain if strip else form, tag, *annotation, cuts[left], cuts[right], number))
+            for at, word in enumerate(self._cached_words(tuple(forms), normalised[low:high], segment, len(numbered) > 1)):
+                left, right = word_span(segment, at, low) if len(forms) > 1 else (low, high)
+                words.append((*word, cuts[left], cuts[right], number))
             low = high
-        doubted = [number for _, number in numbered if number != CERTAIN]
-        return TokenPlan(text, cuts[start], cuts[end], doubted[0] if doubted else CERTAIN, tuple(words), analysis)
+        analysis = tuple([segment for segment, _ in numbered])
+        return raw[cuts[start] : cuts[end]], cuts[start], cuts[end], doubted, tuple(words), analysis
+
+    def _rows(self, raw: str, analysis: Analysis, one_token: bool, alternatives: tuple[Analysis, ...]) -> conllu.Rows:
+        spelling = self.normalise(raw)
+        if isinstance(spelling.cuts, range) and not (spelling.kinds or one_token or self.lexicon):
+            return self._simple_rows(raw, spelling.text, analysis)
+        plans = self._plan(raw, analysis, one_token, alternatives)
+        tokens = [(text, words, "_" if end == len(raw) else conllu.NO_SPACE) for text, _, end, _, words, _ in plans]
+        return conllu.unnumbered(tokens, self.conventions.universal)
+
+    def _simple_rows(self, raw: str, normalised: str, analysis: Analysis) -> conllu.Rows:
+        """The same where each character is one of the model's, as in nearly all chunks."""
+        rows, start, low, first = [], 0, 0, 0
+        for segment in analysis:
+            high = low + segment.length
+            alone = low == start and segment.boundary and len(segment.tags) == 1
+            misc = "_" if high == len(raw) else conllu.NO_SPACE
+            rows += self._segment_rows(raw[low:high], normalised[low:high], segment, low > start or not segment.boundary, misc if alone else "_")
+            if segment.boundary:
+                if not alone:
+                    rows[first] = conllu.ranged(raw[start:high], len(rows) - first, misc, rows[first])
+                start, first = high, len(rows)
+            low = high
+        return tuple(rows)
+
+    def _new_segment_rows(self, typed: str, normalised: str, segment: Segment, shared: bool, misc: str) -> list[Any]:
+        words = self._words(spell(typed, segment), normalised, segment, shared)
+        return [conllu.word_row(word, misc, self.conventions.universal) for word in words]
+
+    def _words(self, forms: Sequence[str], normalised: str, segment: Segment, shared: bool) -> list[Annotated]:
+        """`shared` says that the token has other segments."""
+        words, standard = [], self.conventions.spellings if shared else None
+        for at, form in enumerate(forms):
+            tag, key = segment.tags[at], form
+            plain = form if form == normalised else without_marks(form)
+            if form != normalised:
+                key = plain if segment.rewrites else self._dictionary_form(plain, normalised, tag)
+            if standard is not None:
+                form = standard.get(f"{tag} {plain}", plain)
+            words.append((form, tag, *self.annotate(key, tag, segment.bundles[at] if segment.bundles else None)))
+        return words
 
     def _dictionary_form(self, typed: str, normalised: str, tag: str) -> str:
         """The treebank may know a word only as it is normalised, as with a typographic gershayim."""
@@ -121,14 +151,12 @@ class Renderer:
         bundle = bundle or morphology.bundle(form, tag)
         if not any(map(str.isalpha, form)) or form.isascii() and self.conventions.normaliser.script:
             return *bundle, form if morphology.lemmas else None
-        return *bundle, self.lemma(form, tag, bundle)
+        return *bundle, morphology.lemma(form, tag, bundle)
 
 
 def _letters(raw: str, spelling: Spelling, low: int, high: int, respelt: bool) -> list[str]:
     """Each character as it was typed, but a ligature's letters plainly if it has to be parted."""
     cuts, text = spelling.cuts, spelling.text
-    if isinstance(cuts, range):
-        return list(text[low:high])
     parted = cuts[low] == cuts[low + 1] or (high < len(text) and cuts[high] == cuts[high + 1])
     letters = [raw[cuts[at] : cuts[at + 1]] for at in range(low, high)]
     if parted or (respelt and not all(letters)):

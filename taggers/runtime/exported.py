@@ -4,23 +4,21 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from taggers.files import StrPath, replacing
-from taggers.labels.codec import Codec
+from taggers.labels.codec import B, Codec, I
 from taggers.labels.conventions import Conventions
 from taggers.pipeline.calibration import Calibration
 from taggers.pipeline.protocol import Model
 from taggers.pipeline.saved import MODEL_JSON, check_version, damaged
 from taggers.runtime.features import Vocabulary
 from taggers.runtime.labeller import CrfLabeller
-from taggers.runtime.layout import Floats, Ints
+from taggers.runtime.onnx_engine import GRAPHS, OnnxEngine
 
-GRAPHS = ("spell", "contextualise", "emit")
 
 
 @dataclass(frozen=True)
@@ -58,8 +56,9 @@ class Export:
 
     def model(self, threads: int | None = None) -> Model:
         description, arrays = self.description, self.arrays
-        small = {name: array.astype(np.float32) for name, array in arrays.items() if name.startswith(("crf", "rewrite", "bound", "bundle"))}
+        small = {name: array.astype(np.float32) for name, array in arrays.items() if name.startswith(("crf", "rewrite", "bound", "bundle", "emissions"))}
         network = description["network"]
+        small |= {name: as_iobes(small[name], network["scheme"]) for name in ("emissions.weight", "emissions.bias")}
         engine = OnnxEngine(self.graphs, arrays["embedding.weight"], network["hidden"], network["context"], threads or 1)
         codec, vocabulary = Codec.from_json(description["codec"]), Vocabulary(arrays["keys"])
         labeller = CrfLabeller(engine, codec, vocabulary, network["analysers"], small)
@@ -67,44 +66,12 @@ class Export:
         return Model(labeller, conventions, Calibration(**description["calibration"]), network["scheme"])
 
 
+def as_iobes(emitting: np.ndarray, scheme: str) -> np.ndarray:
+    """IOB is IOBES with E scored as I, and S as B."""
+    return emitting if scheme == "iobes" else np.concatenate([np.split(emitting, 2)[at] for at in (B, I, I, B)])
+
+
 def is_export(path: StrPath) -> bool:
     """A checkpoint is a zip file too, but starts with another member."""
     with open(path, "rb") as file:
         return MODEL_JSON.encode() in file.read(64)
-
-
-class OnnxEngine:
-    def __init__(self, graphs: dict[str, bytes], embedding: np.ndarray, hidden: int, context: int, threads: int) -> None:
-        import onnxruntime
-
-        self._arguments = graphs, embedding, hidden, context, threads
-        self._embedding = embedding
-        int8 = embedding.dtype == np.int8
-        self.state = np.dtype((np.float16 if int8 else np.float32, hidden))
-        self.summary = np.dtype((np.uint8 if int8 else np.float32, context))
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads, options.log_severity_level = threads, 3
-        # Batches differ in shape, so an arena would only grow.
-        options.enable_mem_pattern = options.enable_cpu_mem_arena = False
-        self._spell, self._contextualise, self._emit = (
-            onnxruntime.InferenceSession(graphs[name], options, ["CPUExecutionProvider"]) for name in GRAPHS
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return OnnxEngine, self._arguments
-
-    def spell(self, rows: Ints, groups: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        results, start = [], 0
-        for length, count in groups:
-            part = rows[start : start + length * count].reshape(count, length, -1)
-            results.append(self._spell.run(None, {"rows": part.transpose(2, 1, 0).copy(), "embedding": self._embedding}))
-            start += length * count
-        states, summaries = zip(*results, strict=True)
-        return np.concatenate(states), np.concatenate(summaries)
-
-    def contextualise(self, summaries: np.ndarray, lengths: Ints, passages: list[Sequence[str]]) -> Floats:
-        return self._contextualise.run(None, {"summaries": summaries, "lengths": lengths.astype(np.int32)})[0]  # type: ignore[no-any-return]
-
-    def emit(self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints) -> tuple[Floats, Floats]:
-        hidden, emissions = self._emit.run(None, {"states": states, "source": source, "context": context, "chunk": chunk})
-        return hidden, emissions.reshape(4, -1, len(source))

@@ -1,6 +1,7 @@
 """What is chosen once the labels are: rewrites, boundaries, and each word's features."""
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,7 @@ import numpy as np
 from taggers.labels.analysis import INSIDE, SENTENCE, TOKEN, Analysis
 from taggers.labels.codec import Codec, E, Labels
 from taggers.memo import Memo
-from taggers.runtime.chain import FORBIDDEN
-from taggers.runtime.layout import Floats, Ints
+from taggers.runtime.layout import Floats, Ints, split_bytes
 
 WEIGHTS = [f"{head}.{part}" for head in ("rewrite", "boundary", "bundle") for part in ("weight", "bias")]
 
@@ -29,16 +29,23 @@ class Heads:
     def __init__(self, codec: Codec, weights: Mapping[str, Floats]) -> None:
         self.codec, self.weights = codec, {name: weights[name] for name in WEIGHTS}
         self._tags = len(codec.tags)
-        self._slots = max(map(len, codec.tags))
-        keys = [ord(char) * 4 * self._tags + label for char, label, _ in codec.seen]
-        self._keys, group = np.unique([*keys, np.iinfo(np.int64).max], return_inverse=True)
-        self._allowed = np.full((len(self._keys), len(codec.rewrites)), FORBIDDEN)
-        self._allowed[group[:-1], [rewrite for _, _, rewrite in codec.seen]] = 0
+        self.slots = max(map(len, codec.tags))
+        # For each letter and label, a row of `allowed`. The first row allows only KEEP.
+        letters = {char: number for number, char in enumerate(sorted({use[0] for use in codec.seen}), 1)}
+        self._letters = np.zeros(max(map(ord, letters), default=0) + 2, np.int64)
+        self._letters[list(map(ord, letters))] = list(letters.values())
+        self.groups = np.zeros((len(letters) + 1, 4 * self._tags), np.int64)
+        allowed = [[0]]
+        for (char, label), uses in groupby(codec.seen, lambda use: use[:2]):
+            self.groups[letters[char], label] = len(allowed)
+            allowed.append([rewrite for _, _, rewrite in uses])
+        self.options = np.array(list(map(len, allowed)))
+        self.allowed = np.array([own + own[:1] * (self.options.max() - len(own)) for own in allowed])
         self._analyses: Memo[bytes, Analysis] = Memo(40_000)
 
     def finish(self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints, lengths: Ints) -> Finished:
         """Characters are in reading order, and `rows` gives each one's row of `hidden`."""
-        table = np.zeros((len(labels), 3 + self._slots), np.int32)
+        table = np.zeros((len(labels), 3 + self.slots), np.int32)
         lasts = np.flatnonzero(labels >= E * self._tags)
         firsts, ends = np.append(0, lasts[:-1] + 1), np.cumsum(lengths)
         table[:, 0] = labels
@@ -47,32 +54,36 @@ class Heads:
         final = np.zeros(len(labels), bool)
         final[ends - 1] = True
         at_last, final = hidden[rows[lasts]], final[lasts]
-        odds = _softmax(self._scores("boundary", at_last, labels[lasts]))
-        inside = (odds[:, INSIDE] > 0.5) & ~final
-        table[lasts, 2] = np.where(inside, INSIDE, np.where(final & (odds[:, SENTENCE] > odds[:, TOKEN]), SENTENCE, TOKEN))
-        boundary = np.where(final, 1, np.maximum(odds[:, INSIDE], 1 - odds[:, INSIDE]))
+        odds = _softmax(self.weights["boundary.weight"] @ at_last.T + self.weights["boundary.bias"][labels[lasts]].T)
+        inside = (odds[INSIDE] > 0.5) & ~final
+        table[lasts, 2] = np.where(inside, INSIDE, np.where(final & (odds[SENTENCE] > odds[TOKEN]), SENTENCE, TOKEN))
+        boundary = np.where(final, 1, np.maximum(odds[INSIDE], 1 - odds[INSIDE]))
         table[lasts, 3:] = self._bundles(hidden, rows[firsts], at_last, labels[lasts] % self._tags)
 
-        data, edges = table.tobytes(), (ends * table.strides[0]).tolist()
-        keys = [data[start:end] for start, end in zip([0, *edges], edges, strict=False)]
-        analyses = self._analyses.get(keys, lambda missing: map(self._decode, missing))
-        return Finished(analyses, firsts, lasts, ~inside, np.multiply.reduceat(spelling, firsts), boundary)
+        return Finished(self.analyses(table, lengths), firsts, lasts, ~inside, np.multiply.reduceat(spelling, firsts), boundary)
 
-    def _scores(self, head: str, hidden: Floats, labels: Ints) -> Floats:
-        return hidden @ self.weights[f"{head}.weight"].T + self.weights[f"{head}.bias"][labels]
+    def analyses(self, table: np.ndarray, lengths: Ints) -> list[Analysis]:
+        """From a row for each character: its label, rewrite, boundary and bundles."""
+        return self._analyses.get(split_bytes(table, lengths), lambda missing: map(self._decode, missing))
+
+    def letter_numbers(self, codes: Ints) -> Ints:
+        return self._letters.take(codes, mode="clip")
 
     def _rewrites(self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints) -> tuple[Ints, Floats]:
-        keys = codes * (4 * self._tags) + labels
-        group = np.searchsorted(self._keys, keys)
-        open_to = np.flatnonzero(self._keys[group] == keys)
-        odds = _softmax(self._scores("rewrite", hidden[rows[open_to]], labels[open_to]) + self._allowed[group[open_to]])
-        rewrites, probabilities = np.zeros_like(labels), np.ones(len(labels), np.float32)
-        rewrites[open_to], probabilities[open_to] = odds.argmax(1), odds.max(1)
+        group = self.groups[self.letter_numbers(codes), labels]
+        rewrites, probabilities = self.allowed[group, 0], np.ones(len(labels), np.float32)
+        open_to = np.flatnonzero(self.options[group] > 1)
+        group, own = group[open_to], np.arange(len(open_to))
+        options = self.allowed.T[:, group]
+        scores = (hidden[rows[open_to]] @ self.weights["rewrite.weight"].T)[own, options]
+        scores += self.weights["rewrite.bias"][labels[open_to], options]
+        odds = _softmax(np.where(np.arange(len(options))[:, None] < self.options[group], scores, -np.inf))
+        rewrites[open_to], probabilities[open_to] = options[odds.argmax(0), own], odds.max(0)
         return rewrites, probabilities
 
     def _bundles(self, hidden: Floats, firsts: Ints, at_last: Floats, tags: Ints) -> Ints:
         """Tag by tag, so that only the bundles that are legal for it are scored."""
-        chosen = np.zeros((len(tags), self._slots), np.int64)
+        chosen = np.zeros((len(tags), self.slots), np.int64)
         weight, bias = self.weights["bundle.weight"], self.weights["bundle.bias"]
         for number in np.unique(tags).tolist():
             own, states = np.flatnonzero(tags == number), None
@@ -86,7 +97,7 @@ class Heads:
         return chosen
 
     def _decode(self, key: bytes) -> Analysis:
-        cells, width = memoryview(key).cast("i").tolist(), 3 + self._slots
+        cells, width = memoryview(key).cast("i").tolist(), 3 + self.slots
         labels, bundles = cells[::width], []
         for at, label in enumerate(labels):
             if label >= E * self._tags:
@@ -95,5 +106,6 @@ class Heads:
 
 
 def _softmax(scores: Floats) -> Floats:
-    odds = np.exp(np.maximum(scores - scores.max(1, keepdims=True), -60))
-    return odds / odds.sum(1, keepdims=True)  # type: ignore[no-any-return]
+    """Down the columns: NumPy reduces short rows slowly."""
+    odds = np.exp(np.maximum(scores - scores.max(0), -60))
+    return odds / odds.sum(0)  # type: ignore[no-any-return]

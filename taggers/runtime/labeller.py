@@ -1,6 +1,6 @@
 """Label text with a CRF, whichever engine runs its network."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -8,13 +8,16 @@ import numpy as np
 from taggers.labels.codec import B, Codec, I, positions
 from taggers.memo import Memo
 from taggers.pipeline.protocol import ALTERNATIVES, Labelling, Passage, Ranking, Shape
+from taggers.runtime import kernel
 from taggers.runtime.chain import FORBIDDEN, Chain, Marginals
 from taggers.runtime.features import Features, Vocabulary, code_points
 from taggers.runtime.heads import Finished, Heads
-from taggers.runtime.layout import Floats, Ints, Packing, length_groups, ranges, starts_of
+from taggers.runtime.layout import Floats, Ints, Packing, Scored, length_groups, ranges, split_bytes, starts_of
 
 #: Spellings whose character level is kept.
 CACHED_SPELLINGS = 40_000
+#: Characters decoded at once.
+_BLOCK = 8000
 
 
 class Engine(Protocol):
@@ -28,8 +31,8 @@ class Engine(Protocol):
         """States and summaries for spellings that are sorted by length."""
         ...
 
-    def contextualise(self, summaries: np.ndarray, lengths: Ints, passages: list[Sequence[str]]) -> Floats:
-        """From padded (chunks, passages, summary) to (chunks, passages, hidden)."""
+    def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
+        """A hidden vector for each chunk of the passages, which lie end to end."""
         ...
 
     def emit(self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints) -> tuple[Floats, Floats]:
@@ -42,68 +45,71 @@ class CrfLabeller:
         self.engine, self.codec, self.vocabulary = engine, codec, vocabulary
         self.features, self.heads = Features(analysers), Heads(codec, weights)
         self.chain = Chain(*(weights[f"crf.{name}"] for name in ("start", "transitions", "end")))
+        can_compile = kernel.compiled and engine.state.base == np.int16
+        self.kernel = kernel.Kernel(self.heads, weights, engine.state.shape[0]) if can_compile else None
         # As bytes, which join fast and do not keep their batch's array alive.
         self._spelt: Memo[str, tuple[bytes, bytes]] = Memo(CACHED_SPELLINGS)
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
-        chunks = [chunk for p in passages for chunk in p.chunks[p.first : p.last]]
-        codes, lengths = code_points(chunks)
-        packing, starts = Packing.of(lengths), starts_of(lengths)
-        hidden, emissions = self._score(passages, packing, starts)
-        packed, wanted, done = packing.inverse(), [], 0
-        for passage in passages:
-            own = range(passage.first, passage.last)
-            for at, shape in passage.shapes.items():
-                if at in own and (shape.segments or len(shape.token_ends) > 1):
-                    start = starts[done + at - passage.first]
-                    emissions[:, :, packed[start : start + shape.token_ends[-1]]] += self._mask(shape)
-            wanted += [(done + at - passage.first, passage.enough) for at in passage.wanted if at in own]
-            done += len(own)
-
-        labels = self.chain.viterbi(emissions, packing)[packed]
-        finished = self.heads.finish(hidden, packed, codes, labels, lengths)
-        labelling = Labelling(finished.analyses)
-        marginals = self.chain.marginals(emissions, packing) if confidence or wanted else None
-        if confidence and marginals:
-            labelling.segments, labelling.tokens = _confidences(marginals, finished, labels, packed)
-        if wanted and marginals:
-            best = marginals.of_spans(labels, packed, starts, starts + lengths - 1)
-            for at, enough in wanted:
-                if best[at] > enough:
-                    labelling.alternatives[at] = [(finished.analyses[at], float(best[at]))]
-                    continue
-                own_chars = slice(starts[at], starts[at] + lengths[at])
-                labelling.alternatives[at] = self._ranking(hidden, emissions, packed[own_chars], codes[own_chars], best[at], enough)
-        return labelling
-
-    def _score(self, passages: Sequence[Passage], packing: Packing, starts: Ints) -> tuple[Floats, Floats]:
         numbers: dict[str, int] = {}
         spelling = np.array([numbers.setdefault(chunk, len(numbers)) for p in passages for chunk in p.chunks])
         spelt = self._spelt.get(list(numbers), self._spell)
         states = np.frombuffer(b"".join([pair[0] for pair in spelt]), self.engine.state)
         summaries = np.frombuffer(b"".join([pair[1] for pair in spelt]), self.engine.summary)
+        context = self.engine.contextualise(summaries[spelling], [passage.chunks for passage in passages])
 
         sizes, firsts, lasts = np.array([(len(p.chunks), p.first, p.last) for p in passages]).T
-        offsets, contexts, row = starts_of(sizes), [], np.empty(len(spelling), np.int64)
-        for group in _similar_lengths(sizes):
-            grid = np.minimum(np.arange(sizes[group[0]])[:, None], sizes[group] - 1) + offsets[group]
-            context = self.engine.contextualise(summaries[spelling[grid]], sizes[group], [passages[at].chunks for at in group])
-            real = np.arange(len(grid))[:, None] < sizes[group]
-            row[grid[real]] = np.flatnonzero(real) + sum(map(len, contexts))
-            contexts.append(context.reshape(grid.size, -1))
+        own = ranges(starts_of(sizes) + firsts, lasts - firsts)
+        codes, lengths = code_points(list(numbers))
+        scored = Scored(states, codes, context, own, starts_of(lengths)[spelling[own]], lengths[spelling[own]])
+        shapes, wanted = _requests(passages)
+        if self.kernel and not shapes and not wanted:
+            return self.kernel.label(scored, confidence)
+        labelling = Labelling()
+        edges = np.flatnonzero(np.diff(starts_of(scored.lengths) // _BLOCK, prepend=-1)).tolist()
+        for start, end in zip(edges, [*edges[1:], len(own)], strict=True):
+            self._decode(scored, range(start, end), shapes, wanted, confidence, labelling)
+        return labelling
 
-        own = ranges(offsets + firsts, lasts - firsts)
-        shift = starts_of(np.fromiter(map(len, numbers), np.int64))[spelling[own]] - starts
-        return self.engine.emit(states, packing.flat + shift[packing.chunk], np.concatenate(contexts), row[own][packing.chunk])
+    def _decode(
+        self, scored: Scored, block: range, shapes: dict[int, Shape], wanted: dict[int, float], confidence: bool, labelling: Labelling
+    ) -> None:
+        """Add a block of chunks to the labelling."""
+        part = slice(block.start, block.stop)
+        lengths = scored.lengths[part]
+        packing, starts, source = Packing.of(lengths), starts_of(lengths), ranges(scored.starts[part], lengths)
+        hidden, emissions = self.engine.emit(scored.states, source[packing.flat], scored.context, scored.rows[part][packing.chunk])
+        packed, codes = packing.inverse(), scored.codes[source]
+        for at in shapes.keys() & block if shapes else ():
+            start = starts[at - block.start]
+            emissions[:, :, packed[start : start + scored.lengths[at]]] += self._mask(shapes[at])
+
+        labels = self.chain.viterbi(emissions, packing)[packed]
+        finished = self.heads.finish(hidden, packed, codes, labels, lengths)
+        labelling.analyses += finished.analyses
+        asked = wanted.keys() & block if wanted else ()
+        if not confidence and not asked:
+            return
+        marginals = self.chain.marginals(emissions, packing)
+        if confidence:
+            segments, tokens = _confidences(marginals, finished, labels, packed)
+            labelling.segments += segments
+            labelling.tokens += tokens
+        best = marginals.of_spans(labels, packed, starts, starts + lengths - 1).tolist() if asked else []
+        for at in asked:
+            start, probability = starts[at - block.start], best[at - block.start]
+            own = slice(start, start + scored.lengths[at])
+            if probability > wanted[at]:
+                labelling.alternatives[at] = [(labelling.analyses[at], probability)]
+            else:
+                labelling.alternatives[at] = self._ranking(hidden, emissions, packed[own], codes[own], probability, wanted[at])
 
     def _spell(self, spellings: list[str]) -> list[tuple[bytes, bytes]]:
         ordered = sorted(spellings, key=len)
         lengths = np.fromiter(map(len, ordered), np.int64)
         states, summaries = self.engine.spell(self.vocabulary.rows(self.features.keys(ordered)), length_groups(lengths))
-        spelt = {
-            spelling: (states[start : start + len(spelling)].tobytes(), summary.tobytes())
-            for spelling, start, summary in zip(ordered, starts_of(lengths).tolist(), summaries, strict=True)
-        }
+        pairs = zip(split_bytes(states, lengths), split_bytes(summaries, np.ones_like(lengths)), strict=True)
+        spelt = dict(zip(ordered, pairs, strict=True))
         return [spelt[spelling] for spelling in spellings]
 
     def _mask(self, shape: Shape) -> Floats:
@@ -131,13 +137,17 @@ class CrfLabeller:
         return list(zip(finished.analyses, probabilities, strict=True))
 
 
-def _similar_lengths(sizes: Ints) -> Iterator[Ints]:
-    """Groups of passages, longest first, that need little padding."""
-    order = np.argsort(-sizes, kind="stable")
-    while len(order):
-        count = np.count_nonzero(sizes[order] >= 0.75 * sizes[order[0]])
-        yield order[:count]
-        order = order[count:]
+def _requests(passages: Sequence[Passage]) -> tuple[dict[int, Shape], dict[int, float]]:
+    """By a labelled chunk's number: the shapes that constrain, and how much is wanted of rankings."""
+    shapes, wanted, done = {}, {}, 0
+    for passage in passages:
+        own, shift = range(passage.first, passage.last), done - passage.first
+        for at, shape in passage.shapes.items():
+            if at in own and (shape.segments or len(shape.token_ends) > 1):
+                shapes[at + shift] = shape
+        wanted.update((at + shift, passage.enough) for at in passage.wanted if at in own)
+        done += len(own)
+    return shapes, wanted
 
 
 def _confidences(marginals: Marginals, finished: Finished, labels: Ints, packed: Ints) -> tuple[list[float], list[float]]:

@@ -1,6 +1,7 @@
 """Two ways to lay the characters of many chunks in one array, neither with any padding."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +19,29 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     return np.repeat(starts - starts_of(lengths), lengths) + np.arange(lengths.sum())
 
 
+def split_bytes(rows: np.ndarray, lengths: Ints) -> list[bytes]:
+    """The bytes of consecutive runs of rows."""
+    data, edges = rows.tobytes(), (np.cumsum(lengths) * rows[0].nbytes).tolist()
+    return [data[start:end] for start, end in zip([0, *edges], edges, strict=False)]
+
+
 def length_groups(lengths: Ints) -> list[tuple[int, int]]:
     """(length, how many) for lengths that are sorted upwards."""
     values, counts = np.unique(lengths, return_counts=True)
     return list(zip(values.tolist(), counts.tolist(), strict=True))
+
+
+class Scored(NamedTuple):
+    """A batch after the BiLSTMs."""
+
+    #: The characters of the distinct spellings.
+    states: np.ndarray
+    codes: Ints
+    context: Floats
+    #: For each chunk to label: its row of `context`, its first character, and its length.
+    rows: Ints
+    starts: Ints
+    lengths: Ints
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Fold each written character, with the marks upon it, to the plain one that models see."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 import regex
@@ -19,6 +21,7 @@ _EMOJI_START = r"[\p{Extended_Pictographic}\p{Regional_Indicator}\p{Emoji_Modifi
 _CLUSTER = regex.compile(
     rf"(?P<emoji>(?={_EMOJI_START})\X[{_MARK}]*)"
     rf"|\p{{Script=Arabic}}(?<=\p{{L}})[{_MARK}{TATWEEL}]*"
+    rf"|{TATWEEL}[{_MARK}{TATWEEL}]*"
     rf"|[^{_MARK}][{_MARK}]*",
     regex.DOTALL,
 )
@@ -44,13 +47,18 @@ _TWINS = {
     ")": "﴾",
 }
 _PLAIN = {ord(twin): plain for plain, twins in _TWINS.items() for twin in twins}
+# Most chunks hold only characters that fold one to one.
+_SIMPLE = re.compile("[!-~א-תء-غف-ي،؛؟׳״־–“”«»]+")
+_SIMPLE_FOLD = _PLAIN | dict.fromkeys(map(ord, "123456789"), "0")
 
 
-def fold(chunk: str) -> tuple[str, list[int]]:
+def fold(chunk: str) -> tuple[str, Sequence[int]]:
     """The plain text, and the offset in `chunk` of each of its characters and of its end.
 
     A mark belongs to the character before it. The later letters of a ligature have no span.
     """
+    if _SIMPLE.fullmatch(chunk):
+        return chunk.translate(_SIMPLE_FOLD), range(len(chunk) + 1)
     text, cuts = "", []
     for cluster in _CLUSTER.finditer(chunk):
         plain = EMOJI if cluster.lastgroup else _fold_cluster(cluster[0])
@@ -83,3 +91,11 @@ _SCRIPTS = {name: regex.compile(rf"\p{{Script={name}}}+") for name in ("Hebrew",
 def script_counts(text: str) -> dict[str, int]:
     """How many characters of the text are Hebrew, and how many Arabic."""
     return {name: sum(map(len, run.findall(text))) for name, run in _SCRIPTS.items()}
+
+
+def main_script(text: str, otherwise: str) -> str:
+    found = [name for name, run in _SCRIPTS.items() if run.search(text)]
+    if len(found) < 2:
+        return found[0] if found else otherwise
+    counts = script_counts(text)
+    return max(counts, key=lambda script: (counts[script], script == otherwise))

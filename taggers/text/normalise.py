@@ -1,5 +1,6 @@
 """Turn a chunk into the text that a model sees, keeping the way back to the user's characters."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -49,6 +50,8 @@ _HEBREW_QUOTES = (
 )
 _REPLACEMENTS = {"number": "0", "quote": '"', "apostrophe": '"'}
 _SIGN = regex.compile(r"[^\p{L}\p{M}0\ufffc]")
+_TRIPLE = re.compile(r"(.)\1\1")
+_IDENTITY = [range(length + 1) for length in range(MAX_LENGTH + 1)]
 _PUNCTUATION = regex.compile(r"\p{P}")
 
 
@@ -88,9 +91,9 @@ class Normaliser:
         return cls(script, "".join(sorted(learnt | set(known_signs))))
 
     def __call__(self, chunk: str) -> Spelling:
-        if self._is_plain(chunk):
-            ending = Ending.NONE if chunk[-1].isalpha() else ending_of(chunk)
-            return Spelling(chunk, range(len(chunk) + 1), (), ending)
+        plain = chunk.replace("،", ",")
+        if len(plain) <= MAX_LENGTH and self._plain.fullmatch(plain) and not _TRIPLE.search(plain):
+            return Spelling(plain, _IDENTITY[len(plain)], (), ending_of(plain))
         if len(chunk) <= MAX_RAW_LENGTH:
             spelling = self._normalise(chunk)
             if len(spelling.text) <= MAX_LENGTH:
@@ -118,9 +121,10 @@ class Normaliser:
             if self.signs is not None and sign[0] not in self.signs and at not in kinds:
                 kinds[at] = "punctuation" if _PUNCTUATION.match(sign[0]) else "symbol"
                 chars[at] = {"[": "(", "]": ")", "/": "-"}.get(sign[0], ",")
-        emoji_only = all(kinds.get(at) == "emoji" for at in range(len(text)))
+        emoji_only = bool(kinds) and all(kinds.get(at) == "emoji" for at in range(len(text)))
         ending = Ending.CLOSER if emoji_only else ending_of(plain)
-        return Spelling("".join(chars), cuts, tuple(sorted(kinds.items())), ending)
+        unmoved = len(chars) == len(chunk) <= MAX_LENGTH and isinstance(offsets, range)
+        return Spelling("".join(chars), _IDENTITY[len(chars)] if unmoved else cuts, tuple(sorted(kinds.items())), ending)
 
     @cached_property
     def _special(self) -> regex.Pattern[str]:
@@ -130,15 +134,13 @@ class Normaliser:
             foreign = [rf"(?P<foreign>0*+{other}(?:{other}|0|[.'&_](?={other}))*|{NAME})"]
         return regex.compile("|".join([*_WHOLE, *foreign, _NUMBER, *_RUNS, *quotes]))
 
-    def _is_plain(self, chunk: str) -> bool:
-        return len(chunk) <= MAX_LENGTH and self._plain.fullmatch(chunk) is not None
-
     @cached_property
-    def _plain(self) -> regex.Pattern[str]:
-        """Most chunks: bare letters, and at most one known sign at the end."""
+    def _plain(self) -> re.Pattern[str]:
+        """Most chunks: bare letters and known signs, which need no normalising."""
         letters = {"Hebrew": "א-ת", "Arabic": "ء-غف-ي"}.get(self.script or "", "a-zA-Z")
-        signs = "".join(sign for sign in ',.:")' if self.signs is None or sign in self.signs)
-        return regex.compile(rf"(?!.*(.)\1\1)[{letters}]+" + (f"[{signs}]?" if signs else ""))
+        signs = [sign for sign in '(")-,.' if self.signs is None or sign in self.signs]
+        inner = re.escape("".join(sign for sign in signs if sign != "." or self.script))
+        return re.compile(f"[{letters}{inner}]+")
 
     def __getstate__(self) -> dict[str, str | None]:
         return {"script": self.script, "signs": self.signs}

@@ -42,22 +42,29 @@ _RULES = [
     (Ending.STOP, r".*[.!?][\"')\]☺]*"),
 ]
 _ENDING = re.compile("|".join(f"(?P<{ending.name}>{rule})" for ending, rule in _RULES))
+_QUOTATION = re.compile(r'(?<!\w)["“”„«»״]|["“”„«»״](?!\w)')
 
 
 def ending_of(plain: str) -> Ending:
+    if plain[-1:].isalnum() or plain[-1:] == ",":
+        return Ending.NONE
     match = _ENDING.fullmatch(plain[-40:])
     return Ending[match.lastgroup] if match and match.lastgroup else Ending.NONE
 
 
 def is_stop(ending: Ending, previous: str | None, predicted: bool) -> bool:
-    """Whether a chunk ends its sentence. `previous` is the normalised chunk before it there."""
+    """Whether a chunk ends its sentence. `previous` is the chunk before it there."""
     if ending is Ending.INITIAL:
-        return previous is not None and previous.endswith("0")
+        return previous is not None and previous[-1].isdigit()
     if ending is Ending.NUMBERED:
         return previous is not None
     if ending is Ending.DOUBTFUL:
         return predicted
     return ending in (Ending.STOP, Ending.BARE_STOP)
+
+
+def quote_is_open(chunks: list[str]) -> bool:
+    return len(_QUOTATION.findall(" ".join(chunks))) % 2 == 1
 
 
 def trails(ending: Ending, quote_is_open: bool) -> bool:
