@@ -1,7 +1,7 @@
 """Cut raw Arabic and Hebrew text into sentences, tokens and words, and tag each word.
 
-    tagger = taggers.load("he")
-    doc = tagger("הילדים הלכו לבית הספר.")
+tagger = taggers.load("he")
+doc = tagger("הילדים הלכו לבית הספר.")
 """
 
 import importlib
@@ -20,7 +20,20 @@ if TYPE_CHECKING:
     from taggers.pipeline.tagger import Tagger
 
 __version__ = "0.1.0"
-__all__ = ["Document", "Sentence", "Tagger", "TaggersError", "Token", "Word", "combine_models", "distil", "evaluate", "export", "load", "train"]
+__all__ = [
+    "Document",
+    "Sentence",
+    "Tagger",
+    "TaggersError",
+    "Token",
+    "Word",
+    "combine_models",
+    "distil",
+    "evaluate",
+    "export",
+    "load",
+    "train",
+]
 
 # Imported on first use, so that `import taggers` loads nothing heavy.
 _HOMES = {

@@ -42,7 +42,10 @@ class Token:
         written = {word.start: word for word in reversed(self.words) if word.end > word.start}
         starts = sorted(written)
         edges = [0, *(start - self.start for start in starts[1:]), len(self.text)]
-        return [(self.text[a:b], written[start]) for start, a, b in zip(starts, edges, edges[1:], strict=False)]
+        return [
+            (self.text[a:b], written[start])
+            for start, a, b in zip(starts, edges, edges[1:], strict=False)
+        ]
 
 
 @dataclass(slots=True)
@@ -88,10 +91,23 @@ class Sentence:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Sentence":
         tokens = [
-            Token(t["text"], t["start"], t["end"], [Word(**word) for word in t["words"]], t.get("confidence"))
+            Token(
+                t["text"],
+                t["start"],
+                t["end"],
+                [Word(**word) for word in t["words"]],
+                t.get("confidence"),
+            )
             for t in data["tokens"]
         ]
-        return cls(data["text"], data["start"], data["end"], tokens, data.get("starts_paragraph", False), data.get("universal", True))
+        return cls(
+            data["text"],
+            data["start"],
+            data["end"],
+            tokens,
+            data.get("starts_paragraph", False),
+            data.get("universal", True),
+        )
 
 
 def _fields(item: Token | Word) -> dict[str, Any]:
@@ -107,7 +123,9 @@ def sentence_of(tokens: list[tuple[str, list[Word], bool]]) -> Sentence:
         spelt_out = "".join(word.form for word in words) == surface
         position = start
         for word in words:
-            word.start, word.end = (position, position + len(word.form)) if spelt_out else (start, end)
+            word.start, word.end = (
+                (position, position + len(word.form)) if spelt_out else (start, end)
+            )
             position = word.end
         placed.append(Token(surface, start, end, words))
         text += surface + " " * space
@@ -129,7 +147,10 @@ class Document:
         return [word for token in self.tokens for word in token.words]
 
     def to_dict(self) -> dict[str, Any]:
-        sentences = [{**s.to_dict(), "starts_paragraph": s.starts_paragraph, "universal": s.universal} for s in self.sentences]
+        sentences = [
+            {**s.to_dict(), "starts_paragraph": s.starts_paragraph, "universal": s.universal}
+            for s in self.sentences
+        ]
         return {"text": self.text, "sentences": sentences}
 
     @classmethod

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 
-def fit_choices(features: Any, sizes: Sequence[int], targets: np.ndarray, penalty: float, steps: int = 200) -> np.ndarray:
+def fit_choices(
+    features: Any, sizes: Sequence[int], targets: np.ndarray, penalty: float, steps: int = 200
+) -> np.ndarray:
     """Weights for a dense or sparse matrix with a row for each candidate.
 
     `sizes` says how many rows each case has, and `targets` how often each row was the right one.
@@ -28,7 +30,9 @@ def fit_choices(features: Any, sizes: Sequence[int], targets: np.ndarray, penalt
         gradient = features.T @ (totals * np.exp(scores) - targets) + penalty * weights
         return penalty * weights @ weights / 2 - targets @ scores, gradient * scale
 
-    fitted = minimize(loss, np.zeros(features.shape[1]), jac=True, method="L-BFGS-B", options={"maxiter": steps})
+    fitted = minimize(
+        loss, np.zeros(features.shape[1]), jac=True, method="L-BFGS-B", options={"maxiter": steps}
+    )
     return np.asarray(fitted.x * scale)
 
 

@@ -19,7 +19,9 @@ class Memo(Generic[Key, Value]):
         self._new: dict[Key, Value] = {}
         self._old: dict[Key, Value] = {}
 
-    def get(self, keys: Sequence[Key], compute: Callable[[list[Key]], Iterable[Value]]) -> list[Value]:
+    def get(
+        self, keys: Sequence[Key], compute: Callable[[list[Key]], Iterable[Value]]
+    ) -> list[Value]:
         """The value of each key. `compute` is called once, with the keys that have none yet."""
         if len(self._new) > self._size // 2:
             self._new, self._old = {}, self._new

@@ -35,7 +35,10 @@ def _checked(value: Any, hint: Any, name: str) -> Any:
     if origin is types.UnionType:
         return None if value is None else _checked(value, options[0], name)
     if origin is list:
-        return [_checked(item, options[0], name) for item in (value if isinstance(value, list) else [value])]
+        return [
+            _checked(item, options[0], name)
+            for item in (value if isinstance(value, list) else [value])
+        ]
     if origin is Literal:
         if value in options:
             return value

@@ -27,7 +27,11 @@ class BaselineTagger:
 
     def _ranking(self, slot: Slot) -> Ranking:
         if seen := self.lexicon.tokens.get(slot.text):
-            ranking = [(a, count / (seen.total() + 0.2)) for a, count in seen.most_common() if slot.admits(a)]
+            ranking = [
+                (a, count / (seen.total() + 0.2))
+                for a, count in seen.most_common()
+                if slot.admits(a)
+            ]
             if ranking:
                 return ranking
         tags, share = self._unknown

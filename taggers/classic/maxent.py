@@ -53,17 +53,25 @@ class Classifier:
             return cls({}, classes, np.zeros((1, 1), np.float32))
         matrix = csr_matrix((np.ones(len(cases.columns), np.float32), cases.columns, cases.ends))
         kept = np.flatnonzero(matrix.getnnz(0) > (len(cases.answers) > 20_000))
-        model = LogisticRegression(C=settings.strength, solver="saga", max_iter=settings.epochs, random_state=0)
+        model = LogisticRegression(
+            C=settings.strength, solver="saga", max_iter=settings.epochs, random_state=0
+        )
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             model.fit(matrix[:, kept], cases.answers)
         weights = np.vstack([model.coef_.T, model.intercept_])
         if len(classes) == 2:
             weights = np.hstack([np.zeros_like(weights), weights])
         names = list(cases.names)
-        return cls({names[at]: row for row, at in enumerate(kept.tolist())}, classes, weights.astype(np.float16).astype(np.float32))
+        return cls(
+            {names[at]: row for row, at in enumerate(kept.tolist())},
+            classes,
+            weights.astype(np.float16).astype(np.float32),
+        )
 
     def scores(self, features: Sequence[str]) -> np.ndarray:
-        return np.asarray(self.weights[[row for row in map(self.names.get, features) if row is not None]].sum(0))
+        return np.asarray(
+            self.weights[[row for row in map(self.names.get, features) if row is not None]].sum(0)
+        )
 
 
 @dataclass
@@ -90,7 +98,11 @@ class _Hypothesis(NamedTuple):
 def _with_tag(past: Past, word: str, at: int) -> list[str]:
     """Whether a segment ends depends on its tag together with what follows."""
     tag = past.labels[1][2:]
-    return [f"{tag}|{word[at + 1 : at + 5]}", f"{tag}|{word[at : at + 4]}|", f"{tag} {min(len(word) - at, 5)}"]
+    return [
+        f"{tag}|{word[at + 1 : at + 5]}",
+        f"{tag}|{word[at : at + 4]}|",
+        f"{tag} {min(len(word) - at, 5)}",
+    ]
 
 
 @dataclass(frozen=True)
@@ -108,8 +120,14 @@ class MaxentTagger:
         counts = Counter(segment.tags for _, analysis in tokens for segment in analysis)
         names = {tags: str(number) for number, tags in enumerate(counts)}
         for number, (text, analysis) in enumerate(tokens):
-            labels = [f"{position}-{names[s.tags]}" for s in analysis for position in ("S" if s.length == 1 else "B" + "I" * (s.length - 2) + "E")]
-            for at, (features, label) in enumerate(zip(text_features(texts, number, settings.lexical), labels, strict=True)):
+            labels = [
+                f"{position}-{names[s.tags]}"
+                for s in analysis
+                for position in ("S" if s.length == 1 else "B" + "I" * (s.length - 2) + "E")
+            ]
+            for at, (features, label) in enumerate(
+                zip(text_features(texts, number, settings.lexical), labels, strict=True)
+            ):
                 if label[0] in "BS":
                     opening.add(features + past.features(), label)
                 elif at < len(text) - 1:
@@ -118,29 +136,58 @@ class MaxentTagger:
             past = past.after_token()
         closing = closing if closing.answers else _Cases(answers=["I"])
         tags = {name: list(tags) for tags, name in names.items()}
-        return cls(Classifier.fit(opening, settings), Classifier.fit(closing, settings), tags, Respeller.learn(tokens), settings)
+        return cls(
+            Classifier.fit(opening, settings),
+            Classifier.fit(closing, settings),
+            tags,
+            Respeller.learn(tokens),
+            settings,
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Arrays are saved beside the JSON."""
         classifiers = {
-            name: {"names": list(c.names), "classes": c.classes, "weights": c.weights.astype(np.float16)}
+            name: {
+                "names": list(c.names),
+                "classes": c.classes,
+                "weights": c.weights.astype(np.float16),
+            }
             for name, c in (("opening", self.opening), ("closing", self.closing))
         }
-        return {**classifiers, "tags": self.tags, "respeller": asdict(self.respeller), "settings": asdict(self.settings)}
+        return {
+            **classifiers,
+            "tags": self.tags,
+            "respeller": asdict(self.respeller),
+            "settings": asdict(self.settings),
+        }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "MaxentTagger":
         opening, closing = (
-            Classifier({name: row for row, name in enumerate(c["names"])}, c["classes"], c["weights"].astype(np.float32))
+            Classifier(
+                {name: row for row, name in enumerate(c["names"])},
+                c["classes"],
+                c["weights"].astype(np.float32),
+            )
             for c in (data["opening"], data["closing"])
         )
-        return cls(opening, closing, data["tags"], Respeller(**data["respeller"]), MaxentSettings(**data["settings"]))
+        return cls(
+            opening,
+            closing,
+            data["tags"],
+            Respeller(**data["respeller"]),
+            MaxentSettings(**data["settings"]),
+        )
 
     def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
         return [self._search(slots) for slots in sequences]
 
     def _search(self, slots: Sequence[Slot]) -> list[Ranking]:
-        texts, beam, shares = [slot.text for slot in slots], [_Hypothesis(0.0, Past(), (), None)], []
+        texts, beam, shares = (
+            [slot.text for slot in slots],
+            [_Hypothesis(0.0, Past(), (), None)],
+            [],
+        )
         for number, slot in enumerate(slots):
             for at, features in enumerate(text_features(texts, number, self.settings.lexical)):
                 beam = self._advance(beam, slot, at, features)
@@ -150,14 +197,27 @@ class MaxentTagger:
             shares.append(own)
             # Of hypotheses with the same past, only the best can win.
             merged = {h.past.after_token(): h for h in reversed(beam)}
-            beam = sorted((_Hypothesis(h.score, past, (), (h.labels, h.earlier)) for past, h in merged.items()), key=lambda h: -h.score)
+            beam = sorted(
+                (
+                    _Hypothesis(h.score, past, (), (h.labels, h.earlier))
+                    for past, h in merged.items()
+                ),
+                key=lambda h: -h.score,
+            )
         rankings, link = [], beam[0].earlier
         for text, own in zip(reversed(texts), reversed(shares), strict=True):
             chosen, link = link
-            rankings.append([(self._analysis(text, labels), own[labels]) for labels in sorted(own, key=chosen.__ne__)])
+            rankings.append(
+                [
+                    (self._analysis(text, labels), own[labels])
+                    for labels in sorted(own, key=chosen.__ne__)
+                ]
+            )
         return rankings[::-1]
 
-    def _advance(self, beam: list[_Hypothesis], slot: Slot, at: int, features: list[str]) -> list[_Hypothesis]:
+    def _advance(
+        self, beam: list[_Hypothesis], slot: Slot, at: int, features: list[str]
+    ) -> list[_Hypothesis]:
         must_end, may_end, words = _limits(slot, at)
         options: list[tuple[float, str, _Hypothesis]] = []
         opening = closing = None
@@ -166,27 +226,62 @@ class MaxentTagger:
             if past.labels[1][0] in "BI":
                 odds = {"E" if must_end else "I": 0.0}
                 if may_end and not must_end:
-                    closing = self.closing.scores(features) + self.closing.weights[-1] if closing is None else closing
-                    scores = closing + self.closing.scores(past.features() + _with_tag(past, slot.text, at))
-                    odds = dict(zip(self.closing.classes, (scores - np.logaddexp.reduce(scores)).tolist(), strict=True))
-                options += [(hypothesis.score + p, position + past.labels[1][1:], hypothesis) for position, p in odds.items()]
+                    closing = (
+                        self.closing.scores(features) + self.closing.weights[-1]
+                        if closing is None
+                        else closing
+                    )
+                    scores = closing + self.closing.scores(
+                        past.features() + _with_tag(past, slot.text, at)
+                    )
+                    odds = dict(
+                        zip(
+                            self.closing.classes,
+                            (scores - np.logaddexp.reduce(scores)).tolist(),
+                            strict=True,
+                        )
+                    )
+                options += [
+                    (hypothesis.score + p, position + past.labels[1][1:], hypothesis)
+                    for position, p in odds.items()
+                ]
                 continue
-            opening = self.opening.scores(features) + self.opening.weights[-1] if opening is None else opening
+            opening = (
+                self.opening.scores(features) + self.opening.weights[-1]
+                if opening is None
+                else opening
+            )
             scores = opening + self.opening.scores(past.features())
             scores -= np.logaddexp.reduce(scores)
             # A label of the wrong length or number of words is a last resort, and is then mended.
-            scores -= 100 * (must_end & ~self._single | (not may_end) & self._single | (self._words != words) & bool(words))
+            scores -= 100 * (
+                must_end & ~self._single
+                | (not may_end) & self._single
+                | (self._words != words) & bool(words)
+            )
             for best in np.argsort(-scores)[: self.settings.beam].tolist():
                 label = self.opening.classes[best]
                 position = "S" if must_end else label[0] if may_end else "B"
-                options.append((hypothesis.score + float(scores[best]), position + label[1:], hypothesis))
+                options.append(
+                    (hypothesis.score + float(scores[best]), position + label[1:], hypothesis)
+                )
         options.sort(key=lambda option: -option[0])
-        kept = [option for option in options[: max(self.settings.beam, 1)] if option[0] > options[0][0] - _MARGIN]
-        return [_Hypothesis(score, h.past.after(label), (*h.labels, label), h.earlier) for score, label, h in kept]
+        kept = [
+            option
+            for option in options[: max(self.settings.beam, 1)]
+            if option[0] > options[0][0] - _MARGIN
+        ]
+        return [
+            _Hypothesis(score, h.past.after(label), (*h.labels, label), h.earlier)
+            for score, label, h in kept
+        ]
 
     def _analysis(self, text: str, labels: tuple[str, ...]) -> Analysis:
         ends = [at for at, label in enumerate(labels, 1) if label[0] in "ES"]
-        segments = (Segment(end - start, tuple(self.tags[labels[start][2:]])) for start, end in zip([0, *ends], ends, strict=False))
+        segments = (
+            Segment(end - start, tuple(self.tags[labels[start][2:]]))
+            for start, end in zip([0, *ends], ends, strict=False)
+        )
         return self.respeller(text, tuple(segments))
 
     @cached_property

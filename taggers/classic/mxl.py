@@ -24,7 +24,9 @@ class MxlSettings:
 
 
 class MxlTagger:
-    def __init__(self, lexicon: TreebankLexicon, ngrams: Counter[History], settings: MxlSettings) -> None:
+    def __init__(
+        self, lexicon: TreebankLexicon, ngrams: Counter[History], settings: MxlSettings
+    ) -> None:
         self.lexicon, self.ngrams, self.settings = lexicon, ngrams, settings
         self.decoder = Decoder(Interpolated(ngrams, 2))
         self._affixes: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
@@ -41,32 +43,51 @@ class MxlTagger:
 
     def to_json(self) -> dict[str, Any]:
         ngrams = [[*ngram, count] for ngram, count in self.ngrams.items()]
-        return {"lexicon": self.lexicon.to_json(), "ngrams": ngrams, "settings": asdict(self.settings)}
+        return {
+            "lexicon": self.lexicon.to_json(),
+            "ngrams": ngrams,
+            "settings": asdict(self.settings),
+        }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "MxlTagger":
         ngrams = Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]})
-        return cls(TreebankLexicon.from_json(data["lexicon"]), ngrams, MxlSettings(**data["settings"]))
+        return cls(
+            TreebankLexicon.from_json(data["lexicon"]), ngrams, MxlSettings(**data["settings"])
+        )
 
     def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
         rankings = []
         for slots in sequences:
             lattice = self._memo.get(slots, lambda new: map(self._candidates, new))
             trellis = self.decoder.trellis(lattice)
-            rankings.append(list(map(ranking_of, lattice, trellis.viterbi()[1], trellis.posteriors())))
+            rankings.append(
+                list(map(ranking_of, lattice, trellis.viterbi()[1], trellis.posteriors()))
+            )
         return rankings
 
     def _candidates(self, slot: Slot) -> list[Candidate]:
         text, lexicon = slot.text, self.lexicon
         options = list(filter(slot.admits, lexicon.analyses(text)))
-        options = options or [analysis for _, analysis in lexicon.fitting(text) if slot.admits(analysis)]
-        options = options or [(Segment(len(text), tags[-1:], (), TOKEN),) for tags in self._affixes[""]]
+        options = options or [
+            analysis for _, analysis in lexicon.fitting(text) if slot.admits(analysis)
+        ]
+        options = options or [
+            (Segment(len(text), tags[-1:], (), TOKEN),) for tags in self._affixes[""]
+        ]
         # A way of cutting counts as often as the treebank cuts this token so, or else any token.
         cuts: Counter[tuple[tuple[int, int], ...]] = Counter()
         for analysis in options:
-            cuts[_cut(analysis)] += lexicon.tokens.get(text, {}).get(analysis) or lexicon.frames[Frame.of(text, analysis)] or 1
+            cuts[_cut(analysis)] += (
+                lexicon.tokens.get(text, {}).get(analysis)
+                or lexicon.frames[Frame.of(text, analysis)]
+                or 1
+            )
         scores = {a: self._likelihood(*stem_of(text, a)) * cuts[_cut(a)] for a in options}
-        return [self._candidate(a, scores[a]) for a in sorted(scores, key=scores.__getitem__, reverse=True)[:8]]
+        return [
+            self._candidate(a, scores[a])
+            for a in sorted(scores, key=scores.__getitem__, reverse=True)[:8]
+        ]
 
     def _likelihood(self, form: str, tags: tuple[str, ...]) -> float:
         """The mean of P(tag | first three letters) and P(tag | last three), each backed off."""
@@ -83,12 +104,18 @@ class MxlTagger:
     def _candidate(self, analysis: Analysis, likelihood: float) -> Candidate:
         tags = tags_of(analysis)
         # The transitions supply the tags' own frequency, so it is taken out here.
-        return Candidate(analysis, tags, self.settings.letters * math.log(likelihood) - self.decoder.step((), tags)[1])
+        return Candidate(
+            analysis,
+            tags,
+            self.settings.letters * math.log(likelihood) - self.decoder.step((), tags)[1],
+        )
 
 
 def _affixes(form: str) -> tuple[str, ...]:
     padded = f" {form} "
-    return tuple(f"<{padded[1 : size + 1]}" for size in (1, 2, 3)) + tuple(f">{padded[-size - 1 : -1]}" for size in (1, 2, 3))
+    return tuple(f"<{padded[1 : size + 1]}" for size in (1, 2, 3)) + tuple(
+        f">{padded[-size - 1 : -1]}" for size in (1, 2, 3)
+    )
 
 
 def _cut(analysis: Analysis) -> tuple[tuple[int, int], ...]:

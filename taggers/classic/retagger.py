@@ -11,8 +11,20 @@ from taggers.pipeline.protocol import Labeller, Labelling, Passage
 Tags = tuple[str, ...]
 
 _TEMPLATES = (
-    "always", "the word is", "it starts with", "it starts with", "it starts with", "it ends with", "it ends with", "it ends with",
-    "the word before is", "the word after is", "the tag before is", "the tag after is", "the tags around are", "the two tags before are",
+    "always",
+    "the word is",
+    "it starts with",
+    "it starts with",
+    "it starts with",
+    "it ends with",
+    "it ends with",
+    "it ends with",
+    "the word before is",
+    "the word after is",
+    "the tag before is",
+    "the tag after is",
+    "the tags around are",
+    "the two tags before are",
 )
 _MIN_GAIN, _MAX_RULES = 3, 300
 
@@ -35,7 +47,11 @@ class _Words:
     """A run of segments, whose tags the rules change."""
 
     def __init__(self, chunks: Sequence[str], analyses: Sequence[Analysis]) -> None:
-        pairs = [(chunk[a:b], s.tags) for chunk, analysis in zip(chunks, analyses, strict=True) for a, b, s in spans(analysis)]
+        pairs = [
+            (chunk[a:b], s.tags)
+            for chunk, analysis in zip(chunks, analyses, strict=True)
+            for a, b, s in spans(analysis)
+        ]
         self.forms = ["", "", *(form for form, _ in pairs), ""]
         self.tags: list[Tags] = [(), (), *(tags for _, tags in pairs), ()]
         self.places = range(2, len(self.tags) - 1)
@@ -45,13 +61,29 @@ class _Words:
         form = self.forms[at]
         far, before, after = ("+".join(self.tags[at + step]) for step in (-2, -1, 1))
         affixes = form[:1], form[:2], form[:3], form[-1:], form[-2:], form[-3:]
-        return "", form, *affixes, self.forms[at - 1], self.forms[at + 1], before, after, f"{before} {after}", f"{far} {before}"
+        return (
+            "",
+            form,
+            *affixes,
+            self.forms[at - 1],
+            self.forms[at + 1],
+            before,
+            after,
+            f"{before} {after}",
+            f"{far} {before}",
+        )
 
     def matches(self, rule: Rule) -> list[int]:
-        return [at for at in self.places if self.tags[at] == rule.old and self.values(at)[rule.template] == rule.value]
+        return [
+            at
+            for at in self.places
+            if self.tags[at] == rule.old and self.values(at)[rule.template] == rule.value
+        ]
 
 
-def learn_rules(chunks: Sequence[str], analyses: Sequence[Analysis], gold: Sequence[Analysis | None]) -> list[Rule]:
+def learn_rules(
+    chunks: Sequence[str], analyses: Sequence[Analysis], gold: Sequence[Analysis | None]
+) -> list[Rule]:
     """Greedily, from a tagger's analyses of text that it was not trained on."""
     words, answers = _Words(chunks, analyses), [None, None]
     right: list[Tags | None] = list(answers)
@@ -73,8 +105,14 @@ def learn_rules(chunks: Sequence[str], analyses: Sequence[Analysis], gold: Seque
     tally(words.places, 1)
     rules: list[Rule] = []
     while len(rules) < _MAX_RULES:
-        options = [Rule(*key, count, spoils[key[0], *key[2:]]) for key, count in mends.items() if count >= _MIN_GAIN]
-        best = max(options, key=lambda rule: (rule.mended - rule.spoilt, -rule.template), default=None)
+        options = [
+            Rule(*key, count, spoils[key[0], *key[2:]])
+            for key, count in mends.items()
+            if count >= _MIN_GAIN
+        ]
+        best = max(
+            options, key=lambda rule: (rule.mended - rule.spoilt, -rule.template), default=None
+        )
         if best is None or best.mended - best.spoilt < _MIN_GAIN:
             break
         changed = words.matches(best)
@@ -102,9 +140,14 @@ class Retagger:
                 for at in words.matches(rule):
                     words.tags[at] = rule.new
             tags = iter(words.tags[2:])
-            analyses += [tuple(_with_tags(segment, next(tags)) for segment in analysis) for analysis in own]
+            analyses += [
+                tuple(_with_tags(segment, next(tags)) for segment in analysis) for analysis in own
+            ]
         alternatives = {
-            at: [(analyses[at], ranking[0][1]), *(option for option in ranking[1:] if option[0] != analyses[at])]
+            at: [
+                (analyses[at], ranking[0][1]),
+                *(option for option in ranking[1:] if option[0] != analyses[at]),
+            ]
             for at, ranking in labelling.alternatives.items()
         }
         return replace(labelling, analyses=analyses, alternatives=alternatives)

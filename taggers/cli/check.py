@@ -11,7 +11,9 @@ EXAMPLE = "taggers check dev.conllu --against train.conllu"
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--against", metavar="FILE", help="count the words that this treebank lacks")
+    parser.add_argument(
+        "--against", metavar="FILE", help="count the words that this treebank lacks"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options.add_encoding(parser)
 
@@ -21,7 +23,9 @@ def run(arguments: Namespace) -> None:
     from taggers.formats.treebank import Treebank
 
     sentences, faults, notes = check(arguments.file, arguments.encoding)
-    figures = corpus_statistics(sentences, arguments.against and Treebank([arguments.against], arguments.encoding))
+    figures = corpus_statistics(
+        sentences, arguments.against and Treebank([arguments.against], arguments.encoding)
+    )
     if arguments.json:
         show(json.dumps({"faults": faults, "warnings": notes, **figures}))
     else:
@@ -30,4 +34,6 @@ def run(arguments: Namespace) -> None:
         show("\n".join(f"{name:30}{value}" for name, value in figures.items()))
     if faults:
         sys.stdout.flush()
-        sys.exit(f"taggers: {arguments.file}: {len(faults)} faults, the first on line {min(faults)[0]}; mend them before training")
+        sys.exit(
+            f"taggers: {arguments.file}: {len(faults)} faults, the first on line {min(faults)[0]}; mend them before training"
+        )

@@ -7,13 +7,27 @@ EXAMPLE = "taggers combine -m runs/crf -m runs/hmm -m runs/maxent --dev dev.conl
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("-m", "--model", action="append", required=True, help="a member; the first gives the lemmas")
+    parser.add_argument(
+        "-m", "--model", action="append", required=True, help="a member; the first gives the lemmas"
+    )
     options.add_member(parser)
-    parser.add_argument("--dev", required=True, metavar="FILE", help="a treebank that no member trained on")
+    parser.add_argument(
+        "--dev", required=True, metavar="FILE", help="a treebank that no member trained on"
+    )
     parser.add_argument("--out", required=True, metavar="DIR")
-    parser.add_argument("--strategy", choices=("agreement", "majority", "confident", "weighted"), help="the best on dev if not given")
-    parser.add_argument("--backoff", metavar="MEMBER", help="who decides with no majority; the most confident if not given")
-    parser.add_argument("--retag", action="store_true", help="first learn rules that mend each member")
+    parser.add_argument(
+        "--strategy",
+        choices=("agreement", "majority", "confident", "weighted"),
+        help="the best on dev if not given",
+    )
+    parser.add_argument(
+        "--backoff",
+        metavar="MEMBER",
+        help="who decides with no majority; the most confident if not given",
+    )
+    parser.add_argument(
+        "--retag", action="store_true", help="first learn rules that mend each member"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace the model in --out")
     options.add_reading(parser)
 
@@ -21,5 +35,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from taggers.jobs.combining import combine_models
 
-    choices = {name: getattr(arguments, name) for name in ("strategy", "backoff", "retag", "overwrite")}
-    combine_models(arguments.model, options.treebank(arguments, [arguments.dev]), arguments.out, members=dict(arguments.member), **choices)
+    choices = {
+        name: getattr(arguments, name) for name in ("strategy", "backoff", "retag", "overwrite")
+    }
+    combine_models(
+        arguments.model,
+        options.treebank(arguments, [arguments.dev]),
+        arguments.out,
+        members=dict(arguments.member),
+        **choices,
+    )

@@ -5,7 +5,23 @@ from taggers.cli.console import show
 SUMMARY = "Print a shell's completion script."
 EXAMPLE = 'eval "$(taggers completion bash)"'
 
-_PATHS = {"files", "file", "gold", "system", "model", "train", "dev", "out", "start", "config", "lexicon", "raw", "against", "tag_map", "report"}
+_PATHS = {
+    "files",
+    "file",
+    "gold",
+    "system",
+    "model",
+    "train",
+    "dev",
+    "out",
+    "start",
+    "config",
+    "lexicon",
+    "raw",
+    "against",
+    "tag_map",
+    "report",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,7 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     import shtab
 
-    commands = next(action for action in arguments.root._actions if isinstance(action.choices, dict))
+    commands = next(
+        action for action in arguments.root._actions if isinstance(action.choices, dict)
+    )
     for action in (action for command in commands.choices.values() for action in command._actions):
         if action.dest in _PATHS:
             action.complete = shtab.FILE

@@ -10,11 +10,26 @@ EXAMPLE = "taggers crossval --train data/he.conllu --tagger baseline --tagger hm
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--train", required=True, nargs="+", action="extend", metavar="FILE")
-    parser.add_argument("--tagger", choices=options.KINDS, action="append", default=[], metavar="KIND", help="a kind with its defaults")
-    parser.add_argument("--config", action="append", default=[], metavar="YAML", help="a recipe, which names its tagger")
+    parser.add_argument(
+        "--tagger",
+        choices=options.KINDS,
+        action="append",
+        default=[],
+        metavar="KIND",
+        help="a kind with its defaults",
+    )
+    parser.add_argument(
+        "--config",
+        action="append",
+        default=[],
+        metavar="YAML",
+        help="a recipe, which names its tagger",
+    )
     parser.add_argument("-k", "--folds", type=options.positive, default=5, metavar="K")
     parser.add_argument("--seed", type=int, metavar="N")
-    parser.add_argument("--out", metavar="DIR", help="keep the models here, so that a rerun resumes")
+    parser.add_argument(
+        "--out", metavar="DIR", help="keep the models here, so that a rerun resumes"
+    )
     parser.add_argument("--json", action="store_true", help="print every metric and fold")
     options.add_reading(parser)
     parser.set_defaults(settings=[])
@@ -26,7 +41,12 @@ def run(arguments: Namespace) -> None:
     shared = {"seed": arguments.seed, "settings": options.parse_settings(arguments.settings)}
     configs = {kind: {"tagger": kind, **shared} for kind in arguments.tagger}
     configs |= {path: {"config": path, **shared} for path in arguments.config}
-    results = crossval(options.treebank(arguments, arguments.train), configs or {"crf": shared}, arguments.folds, arguments.out)
+    results = crossval(
+        options.treebank(arguments, arguments.train),
+        configs or {"crf": shared},
+        arguments.folds,
+        arguments.out,
+    )
     if arguments.json:
         show(json.dumps(results))
         return

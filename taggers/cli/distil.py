@@ -9,8 +9,25 @@ EXAMPLE = "taggers distil -m runs/teacher --raw wiki.txt.xz --train train.conllu
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-m", "--model", "--teacher", required=True, help="the teacher: any model")
-    parser.add_argument("--raw", required=True, nargs="+", action="extend", metavar="FILE", help="a paragraph a line; may be .xz, .gz or .bz2")
-    parser.add_argument("--words", type=options.positive, metavar="N", help="use only the first N words of each raw file")
+    parser.add_argument(
+        "--raw",
+        required=True,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="a paragraph a line; may be .xz, .gz or .bz2",
+    )
+    parser.add_argument(
+        "--words",
+        type=options.positive,
+        metavar="N",
+        help="use only the first N words of the raw files",
+    )
+    parser.add_argument(
+        "--int8",
+        action="store_true",
+        help="quantise the teacher's transformer: faster on a CPU with VNNI",
+    )
     add_training(parser)
 
 
@@ -18,4 +35,11 @@ def run(arguments: Namespace) -> None:
     from taggers.jobs.distilling import distil
 
     hardware = {"device": arguments.device or "cpu", "threads": arguments.threads}
-    distil(arguments.model, arguments.raw, words=arguments.words, **hardware, **training_arguments(arguments))
+    distil(
+        arguments.model,
+        arguments.raw,
+        words=arguments.words,
+        int8=arguments.int8,
+        **hardware,
+        **training_arguments(arguments),
+    )

@@ -8,7 +8,18 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from taggers import __version__
-from taggers.cli import check, combine, completion, crossval, data, distil, evaluate, export, tag, train
+from taggers.cli import (
+    check,
+    combine,
+    completion,
+    crossval,
+    data,
+    distil,
+    evaluate,
+    export,
+    tag,
+    train,
+)
 from taggers.cli.console import visible
 from taggers.errors import TaggersError
 
@@ -59,7 +70,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains at exit
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or Python complains at exit
     except KeyboardInterrupt:
         sys.exit(130)
     except TaggersError as error:
@@ -68,7 +81,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         sys.exit(f"taggers: this needs {error.name}; install semitic-taggers with its dependencies")
     except OSError as error:
         place = visible(f"{error.filename}: ") if error.filename else ""
-        sys.exit(f"taggers: {place}{error.strerror or error}; check the path, its permissions and the free space")
+        sys.exit(
+            f"taggers: {place}{error.strerror or error}; check the path, its permissions and the free space"
+        )
 
 
 def _log_to_stderr() -> None:

@@ -32,7 +32,14 @@ def _member(text: str) -> tuple[str, str]:
 
 
 def add_member(parser: ArgumentParser) -> None:
-    parser.add_argument("--member", type=_member, action="append", default=[], metavar="NAME=FILE", help="another tool's CoNLL-U for the same text")
+    parser.add_argument(
+        "--member",
+        type=_member,
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
+        help="another tool's CoNLL-U for the same text",
+    )
 
 
 def add_hardware(parser: ArgumentParser) -> None:
@@ -41,7 +48,12 @@ def add_hardware(parser: ArgumentParser) -> None:
 
 
 def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("-m", "--model", default="auto", help="he, ar, auto (the default), a model file, or a model's folder")
+    parser.add_argument(
+        "-m",
+        "--model",
+        default="auto",
+        help="he, ar, auto (the default), a model file, or a model's folder",
+    )
     parser.add_argument("--lexicon", metavar="FILE", help="your own analyses, as a segment table")
     add_member(parser)
     add_hardware(parser)
@@ -49,7 +61,13 @@ def add_model(parser: ArgumentParser) -> None:
 
 def model_arguments(arguments: Namespace) -> dict[str, Any]:
     """For `load`."""
-    return {"model": arguments.model, "device": arguments.device or "cpu", "threads": arguments.threads, "lexicon": arguments.lexicon, "members": dict(arguments.member)}
+    return {
+        "model": arguments.model,
+        "device": arguments.device or "cpu",
+        "threads": arguments.threads,
+        "lexicon": arguments.lexicon,
+        "members": dict(arguments.member),
+    }
 
 
 def add_encoding(parser: ArgumentParser) -> None:
@@ -58,7 +76,9 @@ def add_encoding(parser: ArgumentParser) -> None:
 
 def add_reading(parser: ArgumentParser) -> None:
     add_encoding(parser)
-    parser.add_argument("--column", choices=("upos", "xpos"), default="upos", help="where a treebank's tags are")
+    parser.add_argument(
+        "--column", choices=("upos", "xpos"), default="upos", help="where a treebank's tags are"
+    )
     parser.add_argument("--tag-map", metavar="FILE", help="lines of FINE and COARSE, to merge tags")
 
 
@@ -83,6 +103,8 @@ def parse_settings(flags: Sequence[str]) -> dict[str, Any]:
         else:
             raise TaggersError(f"unexpected argument {flag}; write a setting as --name value")
     try:
-        return {name: True if text is None else yaml.safe_load(text) for name, text in texts.items()}
+        return {
+            name: True if text is None else yaml.safe_load(text) for name, text in texts.items()
+        }
     except yaml.YAMLError as error:
         raise TaggersError("a setting's value is not valid YAML; quote it") from error

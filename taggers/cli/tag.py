@@ -1,8 +1,10 @@
 import gc
 import os
+import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 from taggers.cli import options
 from taggers.cli.console import emit, refuse_overwriting
@@ -16,12 +18,33 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
     parser.add_argument("-o", "--out", help="write to this file")
     formats = ("conllu", "jsonl", "slash", "labels", "table", "html", "segments")
-    parser.add_argument("--format", choices=formats, help="conllu by default, or table on a terminal")
-    parser.add_argument("--input", choices=("text", "lines", "tokens", "conllu", "jsonl"), default="text", help="what is already given")
+    parser.add_argument(
+        "--format", choices=formats, help="conllu by default, or table on a terminal"
+    )
+    parser.add_argument(
+        "--input",
+        choices=("text", "lines", "tokens", "conllu", "jsonl"),
+        default="text",
+        help="what is already given",
+    )
     options.add_encoding(parser)
-    parser.add_argument("--buckwalter", nargs="?", const="both", choices=("in", "out", "both"), help="Arabic in Buckwalter transliteration")
-    parser.add_argument("--min-confidence", type=options.probability, default=0.0, metavar="P", help="mark tokens that are less sure")
-    parser.add_argument("--workers", type=options.positive, metavar="N", help="processes on this machine")
+    parser.add_argument(
+        "--buckwalter",
+        nargs="?",
+        const="both",
+        choices=("in", "out", "both"),
+        help="Arabic in Buckwalter transliteration",
+    )
+    parser.add_argument(
+        "--min-confidence",
+        type=options.probability,
+        default=0.0,
+        metavar="P",
+        help="mark tokens that are less sure",
+    )
+    parser.add_argument(
+        "--workers", type=options.positive, metavar="N", help="processes on this machine"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask cluster")
 
 
@@ -33,22 +56,33 @@ def run(arguments: Namespace) -> None:
     from taggers.models.loading import load
 
     files, model = arguments.files or ["-"], options.model_arguments(arguments)
-    refuse_overwriting(arguments.out, [*files, arguments.lexicon, arguments.model, *model["members"].values()])
+    refuse_overwriting(
+        arguments.out, [*files, arguments.lexicon, arguments.model, *model["members"].values()]
+    )
     tagger = load(**model)
     on_terminal = sys.stdout.isatty() and arguments.out is None
     format = arguments.format or ("table" if on_terminal else "conllu")
     scheme = tagger.model.scheme if format == "labels" else "iobes"
-    writer = Writer(format, arguments.min_confidence, arguments.buckwalter in ("out", "both"), scheme)
+    writer = Writer(
+        format, arguments.min_confidence, arguments.buckwalter in ("out", "both"), scheme
+    )
     reader = Reader(arguments.input, arguments.encoding, arguments.buckwalter in ("in", "both"))
     # Tagging makes millions of objects and no cycles, so the collector would only slow it.
     gc.set_threshold(5_000_000)
+    done = None
     if arguments.scheduler or arguments.workers:
         from taggers.jobs.distributed import tag_distributed
 
-        pieces = tag_distributed(model, files, reader, writer, arguments.workers, arguments.scheduler, arguments.out)
+        if arguments.out and (Path(arguments.out).is_file() or not Path(arguments.out).exists()):
+            done = Path(f"{arguments.out}.taggers-parts")
+        pieces = tag_distributed(
+            model, files, reader, writer, arguments.workers, arguments.scheduler, done
+        )
     else:
         pieces = tag_files(tagger, files, reader, writer)
     emit(_framed(writer.head, pieces, writer.foot), arguments.out)
+    if done:
+        shutil.rmtree(done, ignore_errors=True)
     gc.freeze()  # or Python takes the caches apart, object by object, before it exits
 
 

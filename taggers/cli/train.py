@@ -9,20 +9,46 @@ EXAMPLE = "taggers train --from he --train data/he.conllu --out runs/mine"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_training(parser)
-    parser.add_argument("--tagger", choices=options.KINDS, metavar="KIND", help=f"{', '.join(options.KINDS)}; crf by default")
-    parser.add_argument("--retag", action="store_true", help="learn rules on dev that mend the tagger's errors")
+    parser.add_argument(
+        "--tagger",
+        choices=options.KINDS,
+        metavar="KIND",
+        help=f"{', '.join(options.KINDS)}; crf by default",
+    )
+    parser.add_argument(
+        "--retag", action="store_true", help="learn rules on dev that mend the tagger's errors"
+    )
 
 
 def add_training(parser: ArgumentParser) -> None:
-    parser.add_argument("--train", required=True, nargs="+", action="extend", metavar="FILE", help="treebank files, Parquet files or hub names")
-    parser.add_argument("--dev", metavar="FILE", help="to choose the model on; a tenth of train if not given")
-    parser.add_argument("--out", required=True, metavar="DIR", help="the run's folder; the same command resumes it")
+    parser.add_argument(
+        "--train",
+        required=True,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="treebank files, Parquet files or hub names",
+    )
+    parser.add_argument(
+        "--dev", metavar="FILE", help="to choose the model on; a tenth of train if not given"
+    )
+    parser.add_argument(
+        "--out", required=True, metavar="DIR", help="the run's folder; the same command resumes it"
+    )
     parser.add_argument("--from", dest="start", metavar="MODEL", help="fine-tune this model")
     parser.add_argument("--config", metavar="YAML", help="a recipe, as in configs/")
     parser.add_argument("--seed", type=int, metavar="N")
-    parser.add_argument("--analyser", action="append", default=[], metavar="NAME", help="hspell or buckwalter")
-    parser.add_argument("--freeze-encoder", action="store_true", help="train only the layers above the BiLSTMs")
-    parser.add_argument("--keep-labels", action="store_true", help="with --from, keep the old tags and restored words too")
+    parser.add_argument(
+        "--analyser", action="append", default=[], metavar="NAME", help="hspell or buckwalter"
+    )
+    parser.add_argument(
+        "--freeze-encoder", action="store_true", help="train only the layers above the BiLSTMs"
+    )
+    parser.add_argument(
+        "--keep-labels",
+        action="store_true",
+        help="with --from, keep the old tags and restored words too",
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace the run in --out")
     options.add_reading(parser)
     options.add_hardware(parser)
@@ -38,9 +64,24 @@ def training_arguments(arguments: Namespace) -> dict[str, Any]:
     if arguments.device:
         settings["trainer.accelerator"], _, index = arguments.device.partition(":")
         settings |= {"trainer.devices": f"{index},"} if index else {}
-    names = ("train", "out", "dev", "start", "config", "seed", "column", "tag_map", "encoding", "overwrite")
+    names = (
+        "train",
+        "out",
+        "dev",
+        "start",
+        "config",
+        "seed",
+        "column",
+        "tag_map",
+        "encoding",
+        "overwrite",
+    )
     shared = {name: getattr(arguments, name) for name in names}
-    return {**shared, "analysers": arguments.analyser, "settings": settings | options.parse_settings(arguments.settings)}
+    return {
+        **shared,
+        "analysers": arguments.analyser,
+        "settings": settings | options.parse_settings(arguments.settings),
+    }
 
 
 def run(arguments: Namespace) -> None:

@@ -27,19 +27,35 @@ class Ballot:
 
 def part_of(analysis: Analysis, start: int, end: int) -> Analysis:
     """The segments of a span, or nothing if a segment crosses its edge."""
-    inside = tuple(segment for low, high, segment in spans(analysis) if start <= low and high <= end)
+    inside = tuple(
+        segment for low, high, segment in spans(analysis) if start <= low and high <= end
+    )
     return inside if sum(segment.length for segment in inside) == end - start else ()
 
 
-def collect(members: Sequence[Labeller], passages: Sequence[Passage]) -> Iterator[tuple[list[Analysis], list[Ballot]]]:
+def collect(
+    members: Sequence[Labeller], passages: Sequence[Passage]
+) -> Iterator[tuple[list[Analysis], list[Ballot]]]:
     """For each chunk, the members' full analyses and its ballots."""
     asking = [replace(p, wanted=range(p.first, p.last), enough=_ENOUGH) for p in passages]
     labellings = [member.label(asking, False) for member in members]
-    for at, analyses in enumerate(zip(*(labelling.analyses for labelling in labellings), strict=True)):
-        rankings = [[(bare(a), p) for a, p in labelling.alternatives.get(at, [])] for labelling in labellings]
+    for at, analyses in enumerate(
+        zip(*(labelling.analyses for labelling in labellings), strict=True)
+    ):
+        rankings = [
+            [(bare(a), p) for a, p in labelling.alternatives.get(at, [])]
+            for labelling in labellings
+        ]
         # A member with no opinion gives no alternatives.
-        plain = [bare(analysis) if ranking else () for analysis, ranking in zip(analyses, rankings, strict=True)]
-        ends = sorted(set.intersection(*({end for _, end, _ in tokens_of(analysis)} for analysis in plain if analysis)))
+        plain = [
+            bare(analysis) if ranking else ()
+            for analysis, ranking in zip(analyses, rankings, strict=True)
+        ]
+        ends = sorted(
+            set.intersection(
+                *({end for _, end, _ in tokens_of(analysis)} for analysis in plain if analysis)
+            )
+        )
         ballots = []
         for start, end in zip([0, *ends], ends, strict=False):
             beliefs: list[dict[Analysis, float]] = [{} for _ in members]
@@ -47,5 +63,7 @@ def collect(members: Sequence[Labeller], passages: Sequence[Passage]) -> Iterato
                 for analysis, probability in ranking:
                     part = part_of(analysis, start, end)
                     belief[part] = belief.get(part, 0) + probability
-            ballots.append(Ballot(start, end, [part_of(analysis, start, end) for analysis in plain], beliefs))
+            ballots.append(
+                Ballot(start, end, [part_of(analysis, start, end) for analysis in plain], beliefs)
+            )
         yield list(analyses), ballots

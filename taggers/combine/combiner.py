@@ -18,22 +18,40 @@ class Combiner:
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         labelling = Labelling()
         wanted = (at in p.wanted for p in passages for at in range(p.first, p.last))
-        for (analyses, ballots), is_wanted in zip(collect(self.members, passages), wanted, strict=True):
+        for (analyses, ballots), is_wanted in zip(
+            collect(self.members, passages), wanted, strict=True
+        ):
             rankings: list[Ranking] = []
             for ballot in ballots:
                 winner, shares = self.voter.choose(ballot)
-                others = sorted((option for option in shares.items() if option[0] != winner), key=lambda option: -option[1])
+                others = sorted(
+                    (option for option in shares.items() if option[0] != winner),
+                    key=lambda option: -option[1],
+                )
                 rankings.append([(winner, shares.get(winner, 0.0)), *others])
                 labelling.segments += segment_probabilities(rankings[-1])
                 labelling.tokens += [rankings[-1][0][1]] * len(winner)
             if is_wanted:
                 labelling.alternatives[len(labelling.analyses)] = alternatives_of(rankings)
-            labelling.analyses.append(_with_details(tuple(s for ranking in rankings for s in ranking[0][0]), analyses))
+            labelling.analyses.append(
+                _with_details(tuple(s for ranking in rankings for s in ranking[0][0]), analyses)
+            )
         return labelling
 
 
 def _with_details(chosen: Analysis, members: list[Analysis]) -> Analysis:
     """Take features and sentence ends, on which there is no vote, from members that predict them."""
-    featured = {(a, b, s.tags): s.bundles for analysis in reversed(members) for a, b, s in spans(analysis) if s.bundles}
-    chosen = tuple(s._replace(bundles=featured.get((a, b, s.tags), ())) for a, b, s in spans(chosen))
-    return ended(chosen, SENTENCE) if any(analysis[-1].boundary == SENTENCE for analysis in members) else chosen
+    featured = {
+        (a, b, s.tags): s.bundles
+        for analysis in reversed(members)
+        for a, b, s in spans(analysis)
+        if s.bundles
+    }
+    chosen = tuple(
+        s._replace(bundles=featured.get((a, b, s.tags), ())) for a, b, s in spans(chosen)
+    )
+    return (
+        ended(chosen, SENTENCE)
+        if any(analysis[-1].boundary == SENTENCE for analysis in members)
+        else chosen
+    )

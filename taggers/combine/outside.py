@@ -19,7 +19,9 @@ class OutsideMember:
         parts, offset = [], 0
         for example in Aligner(normaliser).running(sentences):
             parts.append(example.spelling.text)
-            self._segments.update((offset + start, s) for start, _, s in spans(bare(example.analysis or ())))
+            self._segments.update(
+                (offset + start, s) for start, _, s in spans(bare(example.analysis or ()))
+            )
             offset += len(parts[-1])
         self._text, self._cursor = "".join(parts), 0
 
@@ -39,9 +41,14 @@ class OutsideMember:
         if (start := self._find("".join(chunks))) is not None:
             return [start + sum(map(len, chunks[:at])) for at in range(len(chunks))]
         # Some chunk normalises differently as the other tool cut it, so look for each in turn.
-        starts = [self._find("".join(chunks[at : at + 3]), keep=len(chunks[at])) for at in range(len(chunks))]
+        starts = [
+            self._find("".join(chunks[at : at + 3]), keep=len(chunks[at]))
+            for at in range(len(chunks))
+        ]
         if len(chunks) > 8 and starts.count(None) > len(chunks) / 2:
-            raise TaggersError(f"the file of member {self.name} lacks {' '.join(chunks[:5])!r}; give its output for this same text")
+            raise TaggersError(
+                f"the file of member {self.name} lacks {' '.join(chunks[:5])!r}; give its output for this same text"
+            )
         return starts
 
     def _find(self, text: str, keep: int | None = None) -> int | None:

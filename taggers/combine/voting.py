@@ -66,12 +66,23 @@ class Voter:
             sizes.append(len(candidates) + 1)
             targets += [candidate == gold for candidate in candidates] + [gold not in candidates]
         weights = fit_choices(np.array(rows), sizes, np.array(targets, float), penalty=1.0)
-        return cls(strategy, backoff, [Reliability.learn(cases, member) for member in members], weights.tolist())
+        return cls(
+            strategy,
+            backoff,
+            [Reliability.learn(cases, member) for member in members],
+            weights.tolist(),
+        )
 
     def probabilities(self, ballot: Ballot) -> dict[Analysis, float]:
         """They add up to less than one, since every candidate may be wrong."""
         candidates = ballot.candidates()
-        return dict(zip(candidates, softmax(np.array(_features(ballot, candidates)) @ self.weights), strict=False))
+        return dict(
+            zip(
+                candidates,
+                softmax(np.array(_features(ballot, candidates)) @ self.weights),
+                strict=False,
+            )
+        )
 
     def choose(self, ballot: Ballot) -> tuple[Analysis, dict[Analysis, float]]:
         """The winner, and the probabilities; none if the strategy abstains."""
@@ -85,7 +96,9 @@ class Voter:
             return tally[0][0], probabilities
         if self.strategy == "majority" and self.backoff is not None and votes[self.backoff]:
             return votes[self.backoff], probabilities
-        return max(zip(self.reliabilities, votes, strict=True), key=lambda pair: pair[0].of(pair[1]))[1], probabilities
+        return max(
+            zip(self.reliabilities, votes, strict=True), key=lambda pair: pair[0].of(pair[1])
+        )[1], probabilities
 
 
 def _features(ballot: Ballot, candidates: list[Analysis]) -> list[list[float]]:
@@ -95,7 +108,11 @@ def _features(ballot: Ballot, candidates: list[Analysis]) -> list[list[float]]:
         row = [0.0, 0.0]
         for vote, belief in zip(ballot.votes, ballot.beliefs, strict=True):
             share = min(belief.get(candidate, 0.0), 1.0)
-            row += [math.log(share + 0.003), -math.log(1.001 - share), float(vote == candidate)] if vote else [0.0] * 3
+            row += (
+                [math.log(share + 0.003), -math.log(1.001 - share), float(vote == candidate)]
+                if vote
+                else [0.0] * 3
+            )
         rows.append(row)
     return [*rows, [1.0, math.log(len(candidates)), *[0.0] * (3 * len(ballot.votes))]]
 

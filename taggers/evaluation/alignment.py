@@ -11,7 +11,9 @@ from taggers.errors import TaggersError
 
 Span = tuple[int, int]
 
-_UNSEEN = re.compile("[\\s\x00-\x1f\x7f-\x9f\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff]")
+_UNSEEN = re.compile(
+    "[\\s\x00-\x1f\x7f-\x9f\ud800-\udfff\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff]"
+)
 
 
 class Placed(NamedTuple):
@@ -41,7 +43,9 @@ class Laid:
                 parts.append(visible(token.text))
                 start, end = end, end + len(parts[-1])
                 laid.tokens[start, end] = token, sentence
-                laid.words += [Placed(start, end, len(token.words) > 1, word) for word in token.words]
+                laid.words += [
+                    Placed(start, end, len(token.words) > 1, word) for word in token.words
+                ]
             laid.sentences.append((first, end))
         laid.text = "".join(parts)
         return laid
@@ -53,8 +57,18 @@ def visible(text: str) -> str:
 
 def check_same_text(gold: Laid, system: Laid) -> None:
     if gold.text != system.text:
-        at = next((i for i, pair in enumerate(zip(gold.text, system.text, strict=False)) if pair[0] != pair[1]), min(len(gold.text), len(system.text)))
-        line = next((sentence.line for (_, end), (_, sentence) in gold.tokens.items() if end > at), "the end")
+        at = next(
+            (
+                i
+                for i, pair in enumerate(zip(gold.text, system.text, strict=False))
+                if pair[0] != pair[1]
+            ),
+            min(len(gold.text), len(system.text)),
+        )
+        line = next(
+            (sentence.line for (_, end), (_, sentence) in gold.tokens.items() if end > at),
+            "the end",
+        )
         raise TaggersError(
             f"the texts differ at gold line {line}: {gold.text[at : at + 15]!r} against "
             f"{system.text[at : at + 15]!r}; score output that was made from the gold file's text"
@@ -93,7 +107,9 @@ def _stretch(gold: list[Placed], system: list[Placed], g: int, s: int) -> tuple[
         return word.start < limit if word.shared else word.end <= limit
 
     while within(0) or within(1):
-        side = int(at[0] == len(gold) or (at[1] < len(system) and gold[at[0]].start > system[at[1]].start))
+        side = int(
+            at[0] == len(gold) or (at[1] < len(system) and gold[at[0]].start > system[at[1]].start)
+        )
         word = sides[side][at[side]]
         limit = max(limit, word.end) if word.shared else limit
         at[side] += 1
@@ -106,7 +122,9 @@ def _common(gold: list[Placed], system: list[Placed]) -> Iterator[tuple[Word, Wo
     longest = [[0] * (len(right) + 1) for _ in range(len(left) + 1)]
     for g in reversed(range(len(left))):
         for s in reversed(range(len(right))):
-            longest[g][s] = max(longest[g + 1][s + 1] + (left[g] == right[s]), longest[g + 1][s], longest[g][s + 1])
+            longest[g][s] = max(
+                longest[g + 1][s + 1] + (left[g] == right[s]), longest[g + 1][s], longest[g][s + 1]
+            )
     g = s = 0
     while g < len(left) and s < len(right):
         if left[g] == right[s]:

@@ -22,8 +22,12 @@ _NONE = "(none)"
 def report(comparison: Comparison, scores: Mapping[str, float], title: str) -> str:
     confusion = Counter((comparison.tag(gold), system.pos) for gold, system in comparison.pairs)
     paired = {id(word) for pair in comparison.pairs for word in pair}
-    confusion.update((comparison.tag(p.word), _NONE) for p in comparison.gold.words if id(p.word) not in paired)
-    confusion.update((_NONE, p.word.pos) for p in comparison.system.words if id(p.word) not in paired)
+    confusion.update(
+        (comparison.tag(p.word), _NONE) for p in comparison.gold.words if id(p.word) not in paired
+    )
+    confusion.update(
+        (_NONE, p.word.pos) for p in comparison.system.words if id(p.word) not in paired
+    )
     errors = [outcome for outcome in comparison.outcomes if not outcome.tagged]
     cards = "".join(f"<div>{name}<b>{value}</b></div>" for name, value in scores.items())
     return (
@@ -50,21 +54,43 @@ def _matrix(confusion: Counter[tuple[str, str]]) -> str:
 
     def cell(gold: str, system: str) -> str:
         count = confusion[gold, system]
-        colour = "#dcefdc" if gold == system else f"rgba(220,60,40,{0.7 * (count / worst) ** 0.5:.2f})"
+        colour = (
+            "#dcefdc" if gold == system else f"rgba(220,60,40,{0.7 * (count / worst) ** 0.5:.2f})"
+        )
         return f'<div style="background:{colour}">{count}</div>' if count else ""
 
     rows = ([f"<b>{escape(gold)}</b>", *(cell(gold, system) for system in tags)] for gold in tags)
     return f'<div class="matrix">{_table(["", *map(escape, tags)], rows)}</div>'
 
 
-def _worst_tags(confusion: Counter[tuple[str, str]], errors: list[Outcome], comparison: Comparison) -> str:
+def _worst_tags(
+    confusion: Counter[tuple[str, str]], errors: list[Outcome], comparison: Comparison
+) -> str:
     rows = []
     for tag in {gold for gold, _ in confusion} - {_NONE}:
-        gold, system = (sum(n for pair, n in confusion.items() if pair[side] == tag) for side in (0, 1))
-        missed = [o for o in errors if tag in map(comparison.tag, o.gold.words) and not (o.system and tag in (w.pos for w in o.system.words))]
+        gold, system = (
+            sum(n for pair, n in confusion.items() if pair[side] == tag) for side in (0, 1)
+        )
+        missed = [
+            o
+            for o in errors
+            if tag in map(comparison.tag, o.gold.words)
+            and not (o.system and tag in (w.pos for w in o.system.words))
+        ]
         right = confusion[tag, tag]
-        rows.append((escape(tag), gold - right, gold, f"{200 * right / (gold + system):.1f}", _examples(missed)))
-    return _table(["tag", "errors", "words", "F1", "examples"], sorted(rows, key=lambda row: (-row[1], row[0]))[:_WORST])
+        rows.append(
+            (
+                escape(tag),
+                gold - right,
+                gold,
+                f"{200 * right / (gold + system):.1f}",
+                _examples(missed),
+            )
+        )
+    return _table(
+        ["tag", "errors", "words", "F1", "examples"],
+        sorted(rows, key=lambda row: (-row[1], row[0]))[:_WORST],
+    )
 
 
 def _worst_tokens(errors: list[Outcome]) -> str:
@@ -72,7 +98,16 @@ def _worst_tokens(errors: list[Outcome]) -> str:
     for outcome in errors:
         groups[outcome.gold.text].append(outcome)
     worst = sorted(groups.items(), key=lambda item: -len(item[1]))[:_WORST]
-    rows = ((f"<bdi>{escape(text)}</bdi>", len(own), _analysis(own[0].gold), _analysis(own[0].system), _examples(own)) for text, own in worst)
+    rows = (
+        (
+            f"<bdi>{escape(text)}</bdi>",
+            len(own),
+            _analysis(own[0].gold),
+            _analysis(own[0].system),
+            _examples(own),
+        )
+        for text, own in worst
+    )
     return _table(["token", "errors", "gold", "system", "examples"], rows)
 
 
@@ -86,21 +121,38 @@ def _examples(outcomes: list[Outcome]) -> str:
     lines = []
     for token, sentence, *_ in outcomes[:_EXAMPLES]:
         start, end = token.start - sentence.start, token.end - sentence.start
-        before, after = sentence.text[max(start - _CONTEXT, 0) : start], sentence.text[end : end + _CONTEXT]
-        lines.append(f'<p dir="rtl" style="text-align:right">{escape(before)}<mark>{escape(token.text)}</mark>{escape(after)}</p>')
+        before, after = (
+            sentence.text[max(start - _CONTEXT, 0) : start],
+            sentence.text[end : end + _CONTEXT],
+        )
+        lines.append(
+            f'<p dir="rtl" style="text-align:right">{escape(before)}<mark>{escape(token.text)}</mark>{escape(after)}</p>'
+        )
     return "".join(lines)
 
 
 def _calibration(confidences: list[float], right: list[bool]) -> str:
     if not confidences:
         return ""
-    points = [(50 + 250 * sure, 260 - 250 * correct, size) for sure, correct, size in reliability(confidences, right)]
-    dots = "".join(f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{2 + size**0.2:.1f}" fill="#2a62c9"><title>{size} tokens</title></circle>' for x, y, size in points)
-    ticks = "".join(f'<text x="{42 + 250 * t}" y="276">{t}</text><text x="26" y="{264 - 250 * t}">{t}</text>' for t in (0, 0.5, 1))
+    points = [
+        (50 + 250 * sure, 260 - 250 * correct, size)
+        for sure, correct, size in reliability(confidences, right)
+    ]
+    dots = "".join(
+        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{2 + size**0.2:.1f}" fill="#2a62c9"><title>{size} tokens</title></circle>'
+        for x, y, size in points
+    )
+    ticks = "".join(
+        f'<text x="{42 + 250 * t}" y="276">{t}</text><text x="26" y="{264 - 250 * t}">{t}</text>'
+        for t in (0, 0.5, 1)
+    )
     plot = (
         '<svg width="320" height="300" font-size="12" role="img" aria-label="accuracy against confidence">'
         f'<path d="M50 10V260H300M50 260L300 10" fill="none" stroke="#99a"/>{dots}{ticks}'
         '<text x="145" y="294">confidence</text><text transform="translate(14 160) rotate(-90)">accuracy</text></svg>'
     )
-    rows = ((least, *(f"{share:.1f}" for share in coverage(confidences, right, least))) for least in (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99))
+    rows = (
+        (least, *(f"{share:.1f}" for share in coverage(confidences, right, least)))
+        for least in (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
+    )
     return f"<h2>Calibration</h2>{plot}{_table(['confidence from', 'tokens kept %', 'accuracy %'], rows)}"

@@ -17,8 +17,29 @@ from taggers.pipeline.tagger import Tagger
 Given = Literal["text", "lines", "tokens", "conllu"]
 
 _UNIVERSAL_FEATURES = frozenset(
-    "PronType NumType Poss Reflex Foreign Abbr Gender Animacy Number Case Definite Degree "
-    "VerbForm Mood Tense Aspect Voice Evident Polarity Person Polite".split()
+    [
+        "PronType",
+        "NumType",
+        "Poss",
+        "Reflex",
+        "Foreign",
+        "Abbr",
+        "Gender",
+        "Animacy",
+        "Number",
+        "Case",
+        "Definite",
+        "Degree",
+        "VerbForm",
+        "Mood",
+        "Tense",
+        "Aspect",
+        "Voice",
+        "Evident",
+        "Polarity",
+        "Person",
+        "Polite",
+    ]
 )
 
 
@@ -71,20 +92,33 @@ class Comparison:
         """For each of the system's tokens, its confidence and whether it is right."""
         right = {id(outcome.system) for outcome in self.outcomes if outcome.tagged}
         tokens = [token for token, _ in self.system.tokens.values() if token.confidence is not None]
-        return [token.confidence or 0.0 for token in tokens], [id(token) in right for token in tokens]
+        return [token.confidence or 0.0 for token in tokens], [
+            id(token) in right for token in tokens
+        ]
 
     def unannotated(self) -> set[str]:
         """The scores that say nothing, since the treebank lacks their column, or repeat another."""
         words = [placed.word for placed in self.gold.words]
-        columns = {"UPOS": self.universal, "XPOS": not self.universal or any(w.xpos for w in words), "UFeats": any(w.feats for w in words), "Lemmas": any(w.lemma for w in words)}
-        return {"Tags", *(name for name, filled in columns.items() if not filled)} | (set() if columns["UFeats"] else {"TokenTaggingFine"})
+        columns = {
+            "UPOS": self.universal,
+            "XPOS": not self.universal or any(w.xpos for w in words),
+            "UFeats": any(w.feats for w in words),
+            "Lemmas": any(w.lemma for w in words),
+        }
+        return {"Tags", *(name for name, filled in columns.items() if not filled)} | (
+            set() if columns["UFeats"] else {"TokenTaggingFine"}
+        )
 
     def scores(self, known: Collection[str] | None = None) -> dict[str, float]:
         """`known` is the training data's tokens, for the known and unknown figures."""
         gold, system, outcomes = self.gold, self.system, self.outcomes
 
         def words(agree: Callable[[Word, Word], bool]) -> float:
-            return 200 * sum(agree(*pair) for pair in self.pairs) / max(len(gold.words) + len(system.words), 1)
+            return (
+                200
+                * sum(agree(*pair) for pair in self.pairs)
+                / max(len(gold.words) + len(system.words), 1)
+            )
 
         tagged = words(lambda g, s: self.tag(g) == s.pos)
         scores = {
@@ -127,24 +161,37 @@ def compare(tagger: Tagger, gold: Iterable[Sentence], given: Given = "text") -> 
     if given == "text":
         text = running_text(sentences)
     else:
-        text = "\n".join(s.text if given == "lines" else " ".join(t.text for t in s.tokens) for s in sentences)
+        text = "\n".join(
+            s.text if given == "lines" else " ".join(t.text for t in s.tokens) for s in sentences
+        )
     return Comparison.of(sentences, tagger(text, input=given).sentences)
 
 
-def reliability(confidences: Sequence[float], right: Sequence[bool]) -> list[tuple[float, float, int]]:
+def reliability(
+    confidences: Sequence[float], right: Sequence[bool]
+) -> list[tuple[float, float, int]]:
     """The mean confidence, the accuracy and the size of each of ten equal bins that is used."""
     sure, correct = np.array(confidences), np.array(right)
     bins = np.minimum((sure * 10).astype(int), 9)
-    return [(float(sure[bins == b].mean()), float(correct[bins == b].mean()), int((bins == b).sum())) for b in np.unique(bins)]
+    return [
+        (float(sure[bins == b].mean()), float(correct[bins == b].mean()), int((bins == b).sum()))
+        for b in np.unique(bins)
+    ]
 
 
 def calibration_error(confidences: Sequence[float], right: Sequence[bool]) -> float:
-    return sum(abs(sure - correct) * size for sure, correct, size in reliability(confidences, right)) / len(right)
+    return sum(
+        abs(sure - correct) * size for sure, correct, size in reliability(confidences, right)
+    ) / len(right)
 
 
-def coverage(confidences: Sequence[float], right: Sequence[bool], threshold: float) -> tuple[float, float]:
+def coverage(
+    confidences: Sequence[float], right: Sequence[bool], threshold: float
+) -> tuple[float, float]:
     """The share of tokens at or above a confidence, and the accuracy among them."""
-    kept = [ok for confidence, ok in zip(confidences, right, strict=True) if confidence >= threshold]
+    kept = [
+        ok for confidence, ok in zip(confidences, right, strict=True) if confidence >= threshold
+    ]
     return 100 * len(kept) / len(right), _share(kept)
 
 
@@ -153,13 +200,21 @@ def _share(flags: Sequence[bool]) -> float:
 
 
 def _f1(gold: Collection[object], system: Collection[object]) -> float:
-    return 200 * (Counter(iter(gold)) & Counter(iter(system))).total() / max(len(gold) + len(system), 1)
+    return (
+        200
+        * (Counter(iter(gold)) & Counter(iter(system))).total()
+        / max(len(gold) + len(system), 1)
+    )
 
 
 def _segments(laid: Laid, label: Callable[[Word], object]) -> list[object]:
-    return [(placed.start, placed.end, placed.word.form, label(placed.word)) for placed in laid.words]
+    return [
+        (placed.start, placed.end, placed.word.form, label(placed.word)) for placed in laid.words
+    ]
 
 
 @lru_cache(maxsize=4096)
 def _universal(feats: str | None) -> frozenset[str]:
-    return frozenset(f for f in (feats or "").split("|") if f.partition("=")[0] in _UNIVERSAL_FEATURES)
+    return frozenset(
+        f for f in (feats or "").split("|") if f.partition("=")[0] in _UNIVERSAL_FEATURES
+    )

@@ -6,7 +6,11 @@ from typing import Any
 
 
 def summary(scores: Sequence[float]) -> dict[str, Any]:
-    return {"folds": list(scores), "mean": round(statistics.fmean(scores), 4), "sd": round(statistics.stdev(scores), 4)}
+    return {
+        "folds": list(scores),
+        "mean": round(statistics.fmean(scores), 4),
+        "sd": round(statistics.stdev(scores), 4),
+    }
 
 
 def paired_t_test(scores: Sequence[float], others: Sequence[float]) -> dict[str, float]:

@@ -139,7 +139,9 @@ def unnumbered(tokens: Iterable[tuple[str, Sequence[Sequence[Any]], str]], unive
     """The rows of (text, words, MISC) tokens. A word starts as the fields of a Word do."""
     rows: list[Any] = []
     for text, words, misc in tokens:
-        first, *others = [word_row(word, "_" if len(words) > 1 else misc, universal) for word in words]
+        first, *others = [
+            word_row(word, "_" if len(words) > 1 else misc, universal) for word in words
+        ]
         rows += [ranged(text, len(words), misc, first) if others else first, *others]
     return tuple(rows)
 
@@ -155,7 +157,9 @@ def ranged(text: str, size: int, misc: str, first_row: str) -> tuple[int, str, s
 
 def numbered(rows: Iterable[Rows], text: str, name: str, starts_paragraph: bool) -> str:
     lines = [
-        f"{number}{row}" if type(row) is str else f"{number}-{number + row[0] - 1}{row[1]}{number}{row[2]}"
+        f"{number}{row}"
+        if type(row) is str
+        else f"{number}-{number + row[0] - 1}{row[1]}{number}{row[2]}"
         for number, row in enumerate(chain.from_iterable(rows), 1)
     ]
     head = "# newpar\n" * starts_paragraph + f"# sent_id = {name}\n# text = {_composed(text)}\n"

@@ -11,13 +11,21 @@ from taggers.text.encoding import lines_of
 
 
 def to_conllu(document: Document) -> str:
-    return "".join(conllu.write(sentence, str(number)) for number, sentence in enumerate(document.sentences, 1))
+    return "".join(
+        conllu.write(sentence, str(number)) for number, sentence in enumerate(document.sentences, 1)
+    )
 
 
 def from_conllu(text: str) -> Document:
-    sentences = list(in_running_text(conllu.read(lines_of([text]), stop_at_first("CoNLL-U"), tagged=False)))
-    universal = all(word.pos in UD_TAGS | {"_"} for sentence in sentences for word in sentence.words)
-    return Document(running_text(sentences), [replace(sentence, universal=universal) for sentence in sentences])
+    sentences = list(
+        in_running_text(conllu.read(lines_of([text]), stop_at_first("CoNLL-U"), tagged=False))
+    )
+    universal = all(
+        word.pos in UD_TAGS | {"_"} for sentence in sentences for word in sentence.words
+    )
+    return Document(
+        running_text(sentences), [replace(sentence, universal=universal) for sentence in sentences]
+    )
 
 
 def in_running_text(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

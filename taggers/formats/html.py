@@ -8,7 +8,20 @@ from taggers.document import Sentence, Token, Word
 #: Tokens under this confidence are marked, unless the user sets another.
 DOUBTFUL = 0.8
 
-_HUES = {"NOUN": 215, "PROPN": 265, "VERB": 5, "AUX": 25, "ADJ": 135, "ADV": 165, "ADP": 42, "DET": 310, "PRON": 190, "NUM": 80, "CCONJ": 335, "SCONJ": 100}
+_HUES = {
+    "NOUN": 215,
+    "PROPN": 265,
+    "VERB": 5,
+    "AUX": 25,
+    "ADJ": 135,
+    "ADV": 165,
+    "ADP": 42,
+    "DET": 310,
+    "PRON": 190,
+    "NUM": 80,
+    "CCONJ": 335,
+    "SCONJ": 100,
+}
 
 # Segments stay inline and change only colours, so that Arabic letters still join across them.
 STYLE = """<style>
@@ -27,13 +40,19 @@ FOOT = f"{CLOSING}</body></html>\n"
 
 
 def write(sentence: Sentence, min_confidence: float = 0.0) -> str:
-    tokens = (_token(token, min_confidence or DOUBTFUL) + " " * space for token, space in zip(sentence.tokens, sentence.spaces(), strict=True))
+    tokens = (
+        _token(token, min_confidence or DOUBTFUL) + " " * space
+        for token, space in zip(sentence.tokens, sentence.spaces(), strict=True)
+    )
     opening = '<p class="new">' if sentence.starts_paragraph else "<p>"
     return f"{opening}{''.join(tokens)}</p>\n"
 
 
 def _token(token: Token, min_confidence: float) -> str:
-    written = "".join(f'<span class="word"{_colour(word)}>{escape(text)}</span>' for text, word in token.segments())
+    written = "".join(
+        f'<span class="word"{_colour(word)}>{escape(text)}</span>'
+        for text, word in token.segments()
+    )
     lines = [
         f"<bdi>{escape(word.form)}</bdi> <b{_colour(word)}>{escape(word.pos)}</b> "
         f"<bdi>{escape(word.lemma or '')}</bdi> {escape((word.feats or '').replace('|', ' '))}"

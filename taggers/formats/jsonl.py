@@ -13,7 +13,9 @@ _UNSAFE = re.compile("[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def dumps(value: Any) -> str:
-    return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value, ensure_ascii=False))
+    return _UNSAFE.sub(
+        lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value, ensure_ascii=False)
+    )
 
 
 def read(lines: Iterable[str], report: Report) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -26,7 +28,10 @@ def read(lines: Iterable[str], report: Report) -> Iterator[tuple[str, dict[str, 
         if isinstance(fields, dict) and isinstance(fields.get("text"), str):
             yield fields.pop("text"), fields
         else:
-            report(number, 'expected a JSON object with a text field; write {"text": "..."} on one line')
+            report(
+                number,
+                'expected a JSON object with a text field; write {"text": "..."} on one line',
+            )
 
 
 def write(sentence: Sentence, doc: int, meta: dict[str, Any], min_confidence: float = 0.0) -> str:

@@ -34,20 +34,21 @@ class Writer:
     def foot(self) -> str:
         return html.FOOT if self.format == "html" else ""
 
-    def write(self, sentence: Sentence, doc: int, number: int, meta: dict[str, Any]) -> str:
+    def write(self, sentence: Sentence, doc: int, number: str, meta: dict[str, Any]) -> str:
         """`doc` and `number`, the sentence's place in its document, both count from 1."""
         if self.buckwalter:
             sentence = transliterated(sentence, to_buckwalter)
         if self.format == "conllu":
-            comments = newdoc(doc, meta) if number == 1 and sentence.rows is None else ""
-            return comments + conllu.write(sentence, f"{doc}-{number}", self.min_confidence)
+            return conllu.write(sentence, f"{doc}-{number}", self.min_confidence)
         if self.format == "jsonl":
             return jsonl.write(sentence, doc, meta, self.min_confidence)
         if self.format == "labels":
             return plain.labels(sentence, self.scheme)
         if self.format == "segments":
             return plain.segments(sentence)
-        return {"slash": slash.write, "table": plain.table, "html": html.write}[self.format](sentence, self.min_confidence)
+        return {"slash": slash.write, "table": plain.table, "html": html.write}[self.format](
+            sentence, self.min_confidence
+        )
 
 
 def newdoc(doc: int, meta: dict[str, Any]) -> str:
@@ -63,7 +64,14 @@ def _meta(meta: dict[str, Any]) -> str:
 def transliterated(sentence: Sentence, convert: Callable[[str], str]) -> Sentence:
     """A copy in another alphabet. Each character becomes one, so the offsets hold."""
     tokens = [
-        replace(token, text=convert(token.text), words=[replace(w, form=convert(w.form), lemma=w.lemma and convert(w.lemma)) for w in token.words])
+        replace(
+            token,
+            text=convert(token.text),
+            words=[
+                replace(w, form=convert(w.form), lemma=w.lemma and convert(w.lemma))
+                for w in token.words
+            ],
+        )
         for token in sentence.tokens
     ]
     return replace(sentence, text=convert(sentence.text), tokens=tokens)

@@ -14,7 +14,10 @@ def labels(sentence: Sentence, scheme: str = "iobes") -> str:
         tags = [own.tags for own in token.analysis]
         if len(tags) != len(segments):
             tags = [(word.pos,) for _, word in segments]
-        names = label_names(tuple(Segment(len(text), own) for (text, _), own in zip(segments, tags, strict=True)), scheme)
+        names = label_names(
+            tuple(Segment(len(text), own) for (text, _), own in zip(segments, tags, strict=True)),
+            scheme,
+        )
         lines += [f"{char}\t{name}\n" for char, name in zip(token.text, names, strict=True)]
         lines += [" \tO\n"] * (following.start - token.end if following else 0)
     return "".join(lines) + "\n"
@@ -32,7 +35,9 @@ def table(sentence: Sentence, min_confidence: float = 0.0) -> str:
             sure = "" if word.confidence is None else f"{word.confidence:.2f}"
             form = word.form + " " * (form_width - len(without_marks(word.form)))
             joined = "+" if at else " "
-            lines.append(f"{doubt}{joined} {word.pos:{width}}  {sure}  {word.feats or '':{feats_width}}  {form}  {word.lemma or ''}".rstrip())
+            lines.append(
+                f"{doubt}{joined} {word.pos:{width}}  {sure}  {word.feats or '':{feats_width}}  {form}  {word.lemma or ''}".rstrip()
+            )
     return "\n".join(lines) + "\n\n"
 
 

@@ -10,7 +10,9 @@ from taggers.errors import TaggersError
 from taggers.formats import conllu
 from taggers.formats.faults import Report
 
-_HUB_NAME = re.compile(r"(?:hf:)?(?P<name>[\w-][\w.-]*/[\w-]+)(?::(?P<config>[\w-]*))?(?::(?P<split>\w+))?")
+_HUB_NAME = re.compile(
+    r"(?:hf:)?(?P<name>[\w-][\w.-]*/[\w-]+)(?::(?P<config>[\w-]*))?(?::(?P<split>\w+))?"
+)
 _FORMS = ("tokens", "words", "forms", "form")
 _TAGS = ("upos", "tags", "pos_tags", "pos", "labels", "xpos")
 
@@ -35,11 +37,15 @@ def _open(source: Any) -> Any:
         if os.path.isdir(name):
             return datasets.load_from_disk(name)
         if hub := not os.path.exists(name) and _HUB_NAME.fullmatch(name):
-            return datasets.load_dataset(hub["name"], hub["config"] or None, split=hub["split"] or "train")
+            return datasets.load_dataset(
+                hub["name"], hub["config"] or None, split=hub["split"] or "train"
+            )
         return datasets.Dataset.from_parquet(name)
     except Exception as error:  # the hub, Arrow and the file system each have their own
         reason = str(error).partition("\n")[0]
-        raise TaggersError(f"{name}: cannot open this dataset ({reason}); check its path or name") from error
+        raise TaggersError(
+            f"{name}: cannot open this dataset ({reason}); check its path or name"
+        ) from error
 
 
 def read(source: Any, report: Report) -> Iterator[Sentence]:
@@ -54,14 +60,21 @@ def read(source: Any, report: Report) -> Iterator[Sentence]:
         row = {**row, **{c: [n[i] if i >= 0 else "_" for i in row[c]] for c, n in names.items()}}
         forms, tags = (next((row[c] for c in cs if c in row), None) for cs in (_FORMS, _TAGS))
         if not isinstance(forms, list) or not isinstance(tags, list) or len(forms) != len(tags):
-            report(number, "expected lists of equal length; name them tokens (or words) and upos (or tags)")
+            report(
+                number,
+                "expected lists of equal length; name them tokens (or words) and upos (or tags)",
+            )
         elif forms:
-            for sentence in _sentence(row, forms, tags, lambda _, fault, n=number: report(n, fault)):  # type: ignore[misc]
+            for sentence in _sentence(
+                row, forms, tags, lambda _, fault, n=number: report(n, fault)
+            ):  # type: ignore[misc]
                 sentence.line, sentence.rows = number, None
                 yield sentence
 
 
-def _sentence(row: dict[str, Any], forms: list[str], tags: list[Any], report: Report) -> Iterator[Sentence]:
+def _sentence(
+    row: dict[str, Any], forms: list[str], tags: list[Any], report: Report
+) -> Iterator[Sentence]:
     if "upos" not in row:
         pairs = zip(forms, tags, strict=True)
         yield sentence_of([(form, [Word(form, str(tag))], True) for form, tag in pairs if form])
@@ -80,8 +93,25 @@ def _sentence(row: dict[str, Any], forms: list[str], tags: list[Any], report: Re
             continue
         count += 1
         if token := ranges.get(count):
-            lines.append(f"{token['id']}\t{token['form']}" + "\t_" * 7 + f"\t{_cell(token.get('misc'))}")
-        lines.append("\t".join([str(count), form, lemmas[at], str(tag), xpos[at], feats[at], "_", "_", "_", misc[at]]))
+            lines.append(
+                f"{token['id']}\t{token['form']}" + "\t_" * 7 + f"\t{_cell(token.get('misc'))}"
+            )
+        lines.append(
+            "\t".join(
+                [
+                    str(count),
+                    form,
+                    lemmas[at],
+                    str(tag),
+                    xpos[at],
+                    feats[at],
+                    "_",
+                    "_",
+                    "_",
+                    misc[at],
+                ]
+            )
+        )
     yield from conllu.read(lines, report)
 
 

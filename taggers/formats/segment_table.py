@@ -23,7 +23,9 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
         elif len(cells) == 1 and line.startswith("#") or number == 1 and _HEADER.fullmatch(line):
             continue
         elif len(cells) not in (2, 3) or not all(cells):
-            report(number, "expected seg+seg and TAG+TAG, perhaps after the word; part them by tabs")
+            report(
+                number, "expected seg+seg and TAG+TAG, perhaps after the word; part them by tabs"
+            )
         elif words := _words(cells[-2], cells[-1]):
             surface = cells[0] if len(cells) == 3 else "".join(word.form for word in words)
             tokens.append((number, surface, words))
@@ -40,7 +42,11 @@ _LONGEST = 300
 
 def _words(segments: str, tags: str) -> list[Word]:
     names = tags.split("+")
-    forms = [segments] if len(names) == 1 and "+" in (segments[0], segments[-1]) else segments.split("+")
+    forms = (
+        [segments]
+        if len(names) == 1 and "+" in (segments[0], segments[-1])
+        else segments.split("+")
+    )
     if len(forms) != len(names) or not all(forms) or not all(names):
         return []
     return [Word(form, tag) for form, tag in zip(forms, names, strict=True)]

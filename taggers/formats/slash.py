@@ -7,7 +7,7 @@ from taggers.document import Sentence, Word, sentence_of
 from taggers.formats.faults import Report
 
 _SPECIAL = re.compile(r"([\\/+])")
-_WORD = re.compile(r"((?:\\.|[^\\/+])+)/((?:\\.|[^\\/+])+)(?:\+(?=.)|$)")
+_WORD = re.compile(r"((?:\\.|[^\\/+])+)/((?:\\.|[^\\/+])+)(?:\+(?=.)|(?:/\?)?$)")
 
 
 def escape(text: str) -> str:
@@ -29,7 +29,7 @@ def write(sentence: Sentence, min_confidence: float = 0.0) -> str:
 
 def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
     for number, line in enumerate(lines, 1):
-        tokens = [(item, _words(item.removesuffix("/?")) or _words(item)) for item in line.split()]
+        tokens = [(item, _words(item)) for item in line.split()]
         faulty = [item for item, words in tokens if not words]
         for item in faulty:
             report(number, f"{item[:30]!r} lacks a word or a tag; write it as word/TAG")

@@ -43,7 +43,9 @@ def _reader_for(head: list[str]) -> Any:
         return slash.read
     if 2 * numbered >= len(lines):
         return conllu.read
-    return segment_table.read if 2 * sum("\t" in line for line in lines) >= len(lines) else slash.read
+    return (
+        segment_table.read if 2 * sum("\t" in line for line in lines) >= len(lines) else slash.read
+    )
 
 
 def read_lexicon(path: StrPath) -> list[Sentence]:
@@ -59,7 +61,9 @@ def read_tag_map(path: StrPath) -> dict[str, str]:
         if len(cells) == 2:
             mapping[cells[0]] = cells[1]
         elif cells and not line.startswith("#"):
-            raise TaggersError(f"{path}:{number}: expected two tags; write FINE, a tab, then COARSE")
+            raise TaggersError(
+                f"{path}:{number}: expected two tags; write FINE, a tab, then COARSE"
+            )
     return mapping
 
 

@@ -16,9 +16,15 @@ def coverage_report(lexical: LexicalModel, gold: Tokens) -> dict[str, Any]:
     something but not the right analysis, and `missing` ones lack it even after guessing.
     """
     texts = list({text for text, _ in gold})
-    known = dict(zip(texts, map(lexical.proposer.known, texts, lexical.analysers.analyse(texts)), strict=True))
+    known = dict(
+        zip(
+            texts, map(lexical.proposer.known, texts, lexical.analysers.analyse(texts)), strict=True
+        )
+    )
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    for (text, analysis), candidates in zip(gold, lexical.candidates([Slot(text) for text, _ in gold]), strict=True):
+    for (text, analysis), candidates in zip(
+        gold, lexical.candidates([Slot(text) for text, _ in gold]), strict=True
+    ):
         for name in ("all", "+".join(analysis[stem_index(analysis)].tags)):
             counts[name].update(
                 tokens=1,
@@ -28,6 +34,9 @@ def coverage_report(lexical: LexicalModel, gold: Tokens) -> dict[str, Any]:
                 missing=100 * all(candidate.analysis != analysis for candidate in candidates),
             )
     return {
-        name: {key: value if key == "tokens" else round(value / own["tokens"], 2) for key, value in own.items()}
+        name: {
+            key: value if key == "tokens" else round(value / own["tokens"], 2)
+            for key, value in own.items()
+        }
         for name, own in sorted(counts.items(), key=lambda item: -item[1]["tokens"])
     }

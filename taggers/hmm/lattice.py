@@ -88,7 +88,9 @@ class Trellis:
     def best_paths(self) -> Iterator[tuple[float, list[int]]]:
         """All paths, best first. Each is an earlier one up to some point, a detour, then the best."""
         detours: dict[tuple[int, Edge], list[tuple[float, Edge]]] = {}
-        queue: list[tuple[float, int, list[Edge], int, Edge | None]] = [(-self._ahead[0][()], 0, [], 0, None)]
+        queue: list[tuple[float, int, list[Edge], int, Edge | None]] = [
+            (-self._ahead[0][()], 0, [], 0, None)
+        ]
         pushed = 0
         while queue:
             cost, _, parent, position, detour = heapq.heappop(queue)
@@ -97,8 +99,15 @@ class Trellis:
             yield -cost, [edge[1] for edge in path]
             for at, taken in enumerate(path[len(start) :], len(start)):
                 if (at, taken) not in detours:
-                    others = (edge for edge in self.layers[at] if edge[0] == taken[0] and edge is not taken)
-                    detours[at, taken] = [(self._ahead[at][e[0]] - e[3] - self._ahead[at + 1][e[2]], e) for e in others]
+                    others = (
+                        edge
+                        for edge in self.layers[at]
+                        if edge[0] == taken[0] and edge is not taken
+                    )
+                    detours[at, taken] = [
+                        (self._ahead[at][e[0]] - e[3] - self._ahead[at + 1][e[2]], e)
+                        for e in others
+                    ]
                 for loss, edge in detours[at, taken]:
                     heapq.heappush(queue, (cost + loss, pushed := pushed + 1, path, at, edge))
 
@@ -110,7 +119,9 @@ class Trellis:
             for edges, here, later in zip(self.layers, self._ahead, self._ahead[1:], strict=False)
         ]
         backward = [dict.fromkeys(self._ahead[-1], 1.0)]
-        for edges, own, here in zip(self.layers[::-1], weights[::-1], self._ahead[-2::-1], strict=True):
+        for edges, own, here in zip(
+            self.layers[::-1], weights[::-1], self._ahead[-2::-1], strict=True
+        ):
             sums = dict.fromkeys(here, 0.0)
             for (before, _, after, _), weight in zip(edges, own, strict=True):
                 sums[before] += weight * backward[-1][after]

@@ -24,9 +24,16 @@ Counts = Mapping[str, Mapping[Analysis, float]]
 
 
 class LexicalModel:
-    def __init__(self, settings: HmmSettings, guesser: Guesser, proposer: Proposer, estimated: Counts) -> None:
+    def __init__(
+        self, settings: HmmSettings, guesser: Guesser, proposer: Proposer, estimated: Counts
+    ) -> None:
         """`estimated` holds counts from unlabelled text, already weighted against the treebank's."""
-        self.settings, self.guesser, self.proposer, self.estimated = settings, guesser, proposer, estimated
+        self.settings, self.guesser, self.proposer, self.estimated = (
+            settings,
+            guesser,
+            proposer,
+            estimated,
+        )
         self.lexicon, self.analysers = guesser.lexicon, Analysers(settings.analysers)
         self.states = States.of(self.lexicon, settings)
         self._emitted: dict[str, dict[str, float]] = defaultdict(dict)
@@ -43,10 +50,24 @@ class LexicalModel:
         self._memo: Memo[Slot, list[Candidate]] = Memo(100_000)
 
     @classmethod
-    def learn(cls, lexicon: TreebankLexicon, settings: HmmSettings, name_tag: str) -> "LexicalModel":
-        readings = dict(zip(lexicon.tokens, Analysers(settings.analysers).analyse(list(lexicon.tokens)), strict=True))
-        guesser = Guesser.learn(lexicon, readings) if settings.unknown == "affixes" else Guesser(lexicon, {}, {})
-        return cls(settings, guesser, Proposer(lexicon, learn_categories(lexicon, readings), name_tag), {})
+    def learn(
+        cls, lexicon: TreebankLexicon, settings: HmmSettings, name_tag: str
+    ) -> "LexicalModel":
+        readings = dict(
+            zip(
+                lexicon.tokens,
+                Analysers(settings.analysers).analyse(list(lexicon.tokens)),
+                strict=True,
+            )
+        )
+        guesser = (
+            Guesser.learn(lexicon, readings)
+            if settings.unknown == "affixes"
+            else Guesser(lexicon, {}, {})
+        )
+        return cls(
+            settings, guesser, Proposer(lexicon, learn_categories(lexicon, readings), name_tag), {}
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -61,20 +82,38 @@ class LexicalModel:
     @classmethod
     def from_json(cls, data: dict[str, Any], settings: HmmSettings) -> "LexicalModel":
         lexicon = TreebankLexicon.from_json(data["lexicon"])
-        guesser, proposer = Guesser(lexicon, data["weights"], data["lemmas"]), Proposer(lexicon, data["categories"], data["name_tag"])
+        guesser, proposer = (
+            Guesser(lexicon, data["weights"], data["lemmas"]),
+            Proposer(lexicon, data["categories"], data["name_tag"]),
+        )
         return cls(settings, guesser, proposer, counts_from_json(data["estimated"]))
 
     def candidates(self, slots: Sequence[Slot]) -> list[list[Candidate]]:
-        return self._memo.get(slots, lambda new: map(self._propose, new, self.analysers.analyse([slot.text for slot in new])))
+        return self._memo.get(
+            slots,
+            lambda new: map(
+                self._propose, new, self.analysers.analyse([slot.text for slot in new])
+            ),
+        )
 
     def _propose(self, slot: Slot, readings: list[Reading]) -> list[Candidate]:
         text = slot.text
         if self.settings.unknown == "affixes" and (shares := self.shares(text, readings)):
-            ranked = sorted(filter(slot.admits, shares), key=shares.__getitem__, reverse=True)[:_MOST]
+            ranked = sorted(filter(slot.admits, shares), key=shares.__getitem__, reverse=True)[
+                :_MOST
+            ]
             if ranked:
-                return [self.candidate(text, a, shares[a]) for a in ranked if shares[a] >= _LEAST * shares[ranked[0]]]
+                return [
+                    self.candidate(text, a, shares[a])
+                    for a in ranked
+                    if shares[a] >= _LEAST * shares[ranked[0]]
+                ]
         names = self.proposer.names(text)
-        options = list(filter(slot.admits, self.proposer.known(text, readings))) or list(filter(slot.admits, names)) or names
+        options = (
+            list(filter(slot.admits, self.proposer.known(text, readings)))
+            or list(filter(slot.admits, names))
+            or names
+        )
         return [self.candidate(text, analysis, 1 / len(options)) for analysis in options]
 
     def shares(self, text: str, readings: Sequence[Reading]) -> dict[Analysis, float]:
@@ -98,7 +137,11 @@ class LexicalModel:
         units = self.states.units(text, analysis)
         states = tuple(state for state, _ in units)
         if self.settings.unknown == "proper":
-            return Candidate(analysis, states, sum(math.log(self.emission(*unit)) for unit in units))
+            return Candidate(
+                analysis, states, sum(math.log(self.emission(*unit)) for unit in units)
+            )
         # By Bayes: P(token | states) = P(states | token) P(token) / P(states).
         seen = self.lexicon.tokens.get(text, Counter()).total()
-        return Candidate(analysis, states, math.log(share * (seen + 0.5) / (self._runs.get(states, 0) + 1)))
+        return Candidate(
+            analysis, states, math.log(share * (seen + 0.5) / (self._runs.get(states, 0) + 1))
+        )

@@ -46,7 +46,10 @@ class Katz(_Counts):
 
     def __init__(self, counts: Mapping[History, int], order: int) -> None:
         super().__init__(counts, order)
-        self._discounts = {size: _good_turing([n for gram, n in counts.items() if len(gram) == size]) for size in range(2, order + 1)}
+        self._discounts = {
+            size: _good_turing([n for gram, n in counts.items() if len(gram) == size])
+            for size in range(2, order + 1)
+        }
         self._tables: dict[History, tuple[dict[str, float], float]] = {}
 
     def probability(self, history: History, state: str) -> float:
@@ -59,7 +62,10 @@ class Katz(_Counts):
 
     def _table(self, history: History) -> tuple[dict[str, float], float]:
         discounts, total = self._discounts[len(history) + 1], self.totals[history]
-        kept = {state: discounts.get(count, 1) * count for state, count in self.following[history].items()}
+        kept = {
+            state: discounts.get(count, 1) * count
+            for state, count in self.following[history].items()
+        }
         # If every count is reliable, nothing is freed, and an unseen state would be impossible.
         total += sum(kept.values()) > total - 1e-9
         seen = {state: count / total for state, count in kept.items()}
@@ -96,6 +102,8 @@ class Interpolated(_Counts):
         total, weight = self._weights[0] * self.unigram(state), self._weights[0]
         for size in range(1, len(history) + 1):
             if (tail := history[-size:]) in self.following:
-                total += self._weights[size] * self.following[tail].get(state, 0) / self.totals[tail]
+                total += (
+                    self._weights[size] * self.following[tail].get(state, 0) / self.totals[tail]
+                )
                 weight += self._weights[size]
         return total / weight

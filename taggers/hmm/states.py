@@ -12,7 +12,11 @@ _ARTICLES = frozenset({"ה", "ה_", "ال"})
 
 def words_of(text: str, analysis: Analysis) -> list[tuple[str, str]]:
     """(tag, form) for each word."""
-    return [pair for a, b, s in spans(analysis) for pair in zip(s.tags, spell(text[a:b], s), strict=True)]
+    return [
+        pair
+        for a, b, s in spans(analysis)
+        for pair in zip(s.tags, spell(text[a:b], s), strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,18 @@ class States:
                     counts[word] += count
         common = [word for word, count in counts.most_common() if count >= 20]
         letters = [word for word in common if word[1].strip("_").isalpha()][: settings.lexicalised]
-        return cls(settings, frozenset(letters + [word for word in common if not word[1].strip("_").isalnum()]))
+        return cls(
+            settings,
+            frozenset(letters + [word for word in common if not word[1].strip("_").isalnum()]),
+        )
 
     def units(self, text: str, analysis: Analysis) -> list[tuple[str, str]]:
         """(state, what it emits) for each step through the token."""
         level, words = self.settings.level, words_of(text, analysis)
-        units = [(f"{tag}:{form}" if (tag, form) in self.lexicalised else tag, form) for tag, form in words]
+        units = [
+            (f"{tag}:{form}" if (tag, form) in self.lexicalised else tag, form)
+            for tag, form in words
+        ]
         if level == "W":
             return [("+".join(state for state, _ in units), text)]
         if level == "M+h":

@@ -18,7 +18,13 @@ _LONGEST_SENTENCE = 100
 
 
 class HmmTagger:
-    def __init__(self, lexical: LexicalModel, ngrams: Counter[History], helper: Labeller | None = None, threshold: float | None = None) -> None:
+    def __init__(
+        self,
+        lexical: LexicalModel,
+        ngrams: Counter[History],
+        helper: Labeller | None = None,
+        threshold: float | None = None,
+    ) -> None:
         """`helper` widens the lexicon, in sentences whose score is under `threshold` if there is one."""
         self.lexical, self.ngrams, self.helper, self.threshold = lexical, ngrams, helper, threshold
         self.settings = lexical.settings
@@ -29,12 +35,22 @@ class HmmTagger:
         # The raw text and the helper's source are paths of the machine that trained it.
         settings = {**asdict(self.settings), "raw": None, "widen": None}
         ngrams = [[*ngram, count] for ngram, count in self.ngrams.items()]
-        return {"settings": settings, "lexical": self.lexical.to_json(), "ngrams": ngrams, "threshold": self.threshold}
+        return {
+            "settings": settings,
+            "lexical": self.lexical.to_json(),
+            "ngrams": ngrams,
+            "threshold": self.threshold,
+        }
 
     @classmethod
     def from_json(cls, data: dict[str, Any], helper: Labeller | None = None) -> "HmmTagger":
         lexical = LexicalModel.from_json(data["lexical"], HmmSettings(**data["settings"]))
-        return cls(lexical, Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]}), helper, data["threshold"])
+        return cls(
+            lexical,
+            Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]}),
+            helper,
+            data["threshold"],
+        )
 
     def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
         found = iter(self.lexical.candidates([slot for slots in sequences for slot in slots]))
@@ -50,7 +66,9 @@ class HmmTagger:
     def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
         """The chosen candidate of each token, and the probability of every candidate."""
         if self.settings.window:
-            return decode_in_windows(lattice, self.decoder, self.greedy, self.settings.window, self.settings.overlap)
+            return decode_in_windows(
+                lattice, self.decoder, self.greedy, self.settings.window, self.settings.overlap
+            )
         trellis = self.decoder.trellis(lattice)
         return trellis.viterbi()[1], trellis.posteriors()
 
@@ -58,7 +76,9 @@ class HmmTagger:
         """The best path's log-probability for each token."""
         return self.decoder.trellis(lattice).viterbi()[0] / len(lattice)
 
-    def widened(self, slots: Sequence[Slot], lattice: list[list[Candidate]]) -> list[list[Candidate]]:
+    def widened(
+        self, slots: Sequence[Slot], lattice: list[list[Candidate]]
+    ) -> list[list[Candidate]]:
         assert self.helper
         wanted = [
             at
@@ -73,8 +93,14 @@ class HmmTagger:
         lattice = list(lattice)
         for at, ranking in self.helper.label([passage], False).alternatives.items():
             have = {candidate.analysis for candidate in lattice[at]}
-            new = [(bare(analysis), share) for analysis, share in ranking if share > 0.1 and bare(analysis) not in have]
-            lattice[at] = lattice[at] + [self.lexical.candidate(slots[at].text, a, share / 2) for a, share in new]
+            new = [
+                (bare(analysis), share)
+                for analysis, share in ranking
+                if share > 0.1 and bare(analysis) not in have
+            ]
+            lattice[at] = lattice[at] + [
+                self.lexical.candidate(slots[at].text, a, share / 2) for a, share in new
+            ]
         return lattice
 
 

@@ -18,18 +18,24 @@ from taggers.pipeline.token_labeller import Slot
 Tokens = Sequence[tuple[str, Analysis]]
 
 
-def count(tokens: Tokens, settings: HmmSettings, name_tag: str) -> tuple[LexicalModel, Counter[History]]:
+def count(
+    tokens: Tokens, settings: HmmSettings, name_tag: str
+) -> tuple[LexicalModel, Counter[History]]:
     if settings.window and settings.overlap >= settings.window:
         raise TaggersError("the overlap must be smaller than the window; lower --overlap")
     if not 0 < settings.gold_weight <= 1 or settings.smoothing < 0:
-        raise TaggersError("a weight is out of range; keep --gold_weight in (0, 1] and --smoothing from 0")
+        raise TaggersError(
+            "a weight is out of range; keep --gold_weight in (0, 1] and --smoothing from 0"
+        )
     lexical = LexicalModel.learn(TreebankLexicon.learn(tokens), settings, name_tag)
     return lexical, count_states(tokens, lexical)
 
 
 def count_states(tokens: Tokens, lexical: LexicalModel) -> Counter[History]:
     runs = {token: [state for state, _ in lexical.states.units(*token)] for token in set(tokens)}
-    return count_ngrams([state for token in tokens for state in runs[token]], lexical.settings.order)
+    return count_ngrams(
+        [state for token in tokens for state in runs[token]], lexical.settings.order
+    )
 
 
 def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[Slot]]) -> HmmTagger:
@@ -40,7 +46,10 @@ def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[Slot]]) -> HmmTagger:
     counts: dict[str, dict[Analysis, float]] = defaultdict(lambda: defaultdict(float))
     for slots in sentences:
         lattice = [next(found) for _ in slots]
-        scores, paths = zip(*islice(tagger.decoder.trellis(lattice).best_paths(), max(settings.paths, 1)), strict=True)
+        scores, paths = zip(
+            *islice(tagger.decoder.trellis(lattice).best_paths(), max(settings.paths, 1)),
+            strict=True,
+        )
         weights = softmax(scores)
         for slot, candidates, column in zip(slots, lattice, zip(*paths, strict=True), strict=True):
             shares = [0.0] * len(candidates)
@@ -50,8 +59,13 @@ def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[Slot]]) -> HmmTagger:
                 counts[slot.text][candidate.analysis] += share
     gold = sum(analyses.total() for analyses in lexical.lexicon.tokens.values())
     scale = gold * (1 / settings.gold_weight - 1) / max(sum(map(len, sentences)), 1)
-    estimated = {text: {a: round(n * scale, 4) for a, n in own.items() if n > 0.05} for text, own in counts.items()}
-    return HmmTagger(LexicalModel(settings, lexical.guesser, lexical.proposer, estimated), tagger.ngrams)
+    estimated = {
+        text: {a: round(n * scale, 4) for a, n in own.items() if n > 0.05}
+        for text, own in counts.items()
+    }
+    return HmmTagger(
+        LexicalModel(settings, lexical.guesser, lexical.proposer, estimated), tagger.ngrams
+    )
 
 
 def choose_threshold(tagger: HmmTagger, dev: Tokens) -> float:
@@ -62,7 +76,9 @@ def choose_threshold(tagger: HmmTagger, dev: Tokens) -> float:
         narrow, right = found[part], []
         for lattice in (narrow, tagger.widened(slots[part], narrow)):
             chosen = zip(lattice, tagger.decode(lattice)[0], dev[part], strict=True)
-            right.append(sum(candidates[at].analysis == gold for candidates, at, (_, gold) in chosen))
+            right.append(
+                sum(candidates[at].analysis == gold for candidates, at, (_, gold) in chosen)
+            )
         gains.append((tagger.likelihood(narrow), right[1] - right[0]))
     best, threshold, total = 0, -1e9, 0
     for likelihood, gain in sorted(gains):

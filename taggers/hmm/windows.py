@@ -5,7 +5,9 @@ from taggers.hmm.ngrams import History
 from taggers.loglinear import softmax
 
 
-def decode_in_windows(lattice: Lattice, decoder: Decoder, greedy: Decoder, size: int, overlap: int) -> tuple[list[int], list[list[float]]]:
+def decode_in_windows(
+    lattice: Lattice, decoder: Decoder, greedy: Decoder, size: int, overlap: int
+) -> tuple[list[int], list[list[float]]]:
     path: list[int] = []
     shares: list[list[float]] = []
     shared: set[int] = set()

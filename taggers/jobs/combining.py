@@ -45,31 +45,58 @@ def combine_models(
     if backoff is not None and backoff not in names:
         raise TaggersError(f"{backoff} is not a member; give --backoff one of {', '.join(names)}")
     paths = [locate(model) for model in models]
-    if any(folder.resolve() in path.resolve().parents or path.parent.resolve() / "parts" in folder.resolve().parents for path in paths):
+    if any(
+        folder.resolve() in path.resolve().parents
+        or path.parent.resolve() / "parts" in folder.resolve().parents
+        for path in paths
+    ):
         raise TaggersError(f"{out}: a member is in this folder; choose another --out")
     if not overwrite and any((folder / name).exists() for name in run_folder.MODELS):
-        raise TaggersError(f"{out}: this already holds a model; choose another --out, or add --overwrite")
+        raise TaggersError(
+            f"{out}: this already holds a model; choose another --out, or add --overwrite"
+        )
 
     opened = [open_model(model, members=members) for model in models]
     conventions = opened[0].conventions
     held = HeldOut.of(dev if isinstance(dev, Treebank) else Treebank([dev]), conventions.normaliser)
     labellers = [model.labeller for model in opened]
-    labellers += [OutsideMember(name, read_treebank(file), conventions.normaliser) for name, file in members.items()]
+    labellers += [
+        OutsideMember(name, read_treebank(file), conventions.normaliser)
+        for name, file in members.items()
+    ]
     # An outside member always gets rules, which bridge its tagset.
-    rules = [held.rules_for(labeller) if retag or at >= len(opened) else [] for at, labeller in enumerate(labellers)]
+    rules = [
+        held.rules_for(labeller) if retag or at >= len(opened) else []
+        for at, labeller in enumerate(labellers)
+    ]
     labellers = list(map(with_rules, labellers, rules))
     cases, fallback = cases_of(labellers, held), None if backoff is None else names.index(backoff)
     accuracies = cross_validate(cases, fallback)
-    strategy = strategy or ("majority" if backoff else max(reversed(STRATEGIES), key=accuracies.__getitem__))
+    strategy = strategy or (
+        "majority" if backoff else max(reversed(STRATEGIES), key=accuracies.__getitem__)
+    )
     voter = Voter.learn(cases, strategy, fallback)
     log.info("token accuracy by cross-validation on dev: %s; using %s", accuracies, strategy)
 
     run_folder.clear(folder)
-    saved = [{"name": Path(names[at]).name, "model": include(path, folder, str(at))} for at, path in enumerate(paths)]
+    saved = [
+        {"name": Path(names[at]).name, "model": include(path, folder, str(at))}
+        for at, path in enumerate(paths)
+    ]
     saved += [{"name": name, "model": ""} for name in members]
     if any(rules):
-        write_text(folder / "rules.txt", "".join(f"{m['name']}: {rule}\n" for m, own in zip(saved, rules, strict=True) for rule in own))
-    contents = {"members": [{**member, "rules": own} for member, own in zip(saved, rules, strict=True)], "voter": asdict(voter)}
+        write_text(
+            folder / "rules.txt",
+            "".join(
+                f"{m['name']}: {rule}\n"
+                for m, own in zip(saved, rules, strict=True)
+                for rule in own
+            ),
+        )
+    contents = {
+        "members": [{**member, "rules": own} for member, own in zip(saved, rules, strict=True)],
+        "voter": asdict(voter),
+    }
     save_folder(folder, "combination", Model(Combiner(labellers, voter), conventions), contents)
     write_json(folder / run_folder.SCORES, accuracies)
     return accuracies

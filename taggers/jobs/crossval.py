@@ -19,7 +19,12 @@ log = logging.getLogger(__name__)
 METRICS = ("Words", "Tags", "TokenSegmentation", "TokenTagging")
 
 
-def crossval(sentences: Iterable[Sentence], configs: Mapping[str, Mapping[str, Any]], folds: int = 5, out: StrPath | None = None) -> dict[str, Any]:
+def crossval(
+    sentences: Iterable[Sentence],
+    configs: Mapping[str, Mapping[str, Any]],
+    folds: int = 5,
+    out: StrPath | None = None,
+) -> dict[str, Any]:
     """For each config and metric: the folds' scores, their mean and spread, and a t-test.
 
     A config is keyword arguments of `train`. The test is against the first config. With `out`,
@@ -27,7 +32,9 @@ def crossval(sentences: Iterable[Sentence], configs: Mapping[str, Mapping[str, A
     """
     sentences = list(sentences)
     if not 2 <= folds <= len(sentences):
-        raise TaggersError(f"cannot make {folds} folds of {len(sentences)} sentences; give --folds from 2 up to their number")
+        raise TaggersError(
+            f"cannot make {folds} folds of {len(sentences)} sentences; give --folds from 2 up to their number"
+        )
     scores: dict[str, list[dict[str, float]]] = {name: [] for name in configs}
     with tempfile.TemporaryDirectory() as scratch:
         for fold in range(folds):
@@ -40,7 +47,14 @@ def crossval(sentences: Iterable[Sentence], configs: Mapping[str, Mapping[str, A
     first = next(iter(scores.values()))
     return {
         name: {
-            metric: {**summary([s[metric] for s in own]), **({} if own is first else paired_t_test([s[metric] for s in own], [s[metric] for s in first]))}
+            metric: {
+                **summary([s[metric] for s in own]),
+                **(
+                    {}
+                    if own is first
+                    else paired_t_test([s[metric] for s in own], [s[metric] for s in first])
+                ),
+            }
             for metric in own[0]
             if all(metric in s for s in own + first)
         }

@@ -32,17 +32,29 @@ TREEBANKS = {
     "he_htb": Listing(
         "UD_Hebrew-HTB",
         "CC BY-NC-SA 4.0",
-        ("6dabc52652fff26291c637f97dcd93c6ebeadd81", "6caf67d0ff84031511a99b497b925dee29528974", "3d47c31db34d8bb02f31ad68c3f30d5b560a582a"),
+        (
+            "6dabc52652fff26291c637f97dcd93c6ebeadd81",
+            "6caf67d0ff84031511a99b497b925dee29528974",
+            "3d47c31db34d8bb02f31ad68c3f30d5b560a582a",
+        ),
     ),
     "he_iahltwiki": Listing(
         "UD_Hebrew-IAHLTwiki",
         "CC BY-SA 4.0",
-        ("206ce889d7d40378851f6420c51aff8a696164da", "bbf41345c16abe79422dc3a9d112c66139a351e6", "6addc65439bd34003274c0945aa57e47f09f2fc4"),
+        (
+            "206ce889d7d40378851f6420c51aff8a696164da",
+            "bbf41345c16abe79422dc3a9d112c66139a351e6",
+            "6addc65439bd34003274c0945aa57e47f09f2fc4",
+        ),
     ),
     "ar_padt": Listing(
         "UD_Arabic-PADT",
         "CC BY-NC-SA 3.0",
-        ("8ff723a058b4e164ead11e91109125bd45dc6136", "c2fba0cb39cf10a5e9b09a3bb83d9bcfd9f73e2d", "a2684675edf31170ed1cc80798009a55bce58264"),
+        (
+            "8ff723a058b4e164ead11e91109125bd45dc6136",
+            "c2fba0cb39cf10a5e9b09a3bb83d9bcfd9f73e2d",
+            "a2684675edf31170ed1cc80798009a55bce58264",
+        ),
     ),
 }
 
@@ -74,7 +86,11 @@ def _fetch(url: str) -> bytes:
     try:
         with urllib.request.urlopen(url, timeout=60) as response:
             size = int(response.headers.get("Content-Length") or 0) or None
-            with tqdm.wrapattr(response, "read", size, desc=url.rpartition("/")[2], disable=None) as body:
+            with tqdm.wrapattr(
+                response, "read", size, desc=url.rpartition("/")[2], disable=None
+            ) as body:
                 return b"".join(iter(lambda: body.read(1 << 16), b""))
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise TaggersError(f"{url}: the download failed ({error}); check the network and try again") from error
+        raise TaggersError(
+            f"{url}: the download failed ({error}); check the network and try again"
+        ) from error

@@ -5,21 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 from taggers.document import UD_TAGS, Sentence
+from taggers.errors import TaggersError
 from taggers.evaluation.scores import Comparison, Given, compare
 from taggers.files import StrPath
 from taggers.formats.treebank import Source, Treebank
-from taggers.errors import TaggersError
 from taggers.hmm.coverage import coverage_report
 from taggers.hmm.tagger import HmmTagger
 from taggers.labels.examples import Aligner
-from taggers.pipeline.token_labeller import training_tokens
 from taggers.models.loading import load
 from taggers.pipeline.calibration import Calibration
 from taggers.pipeline.protocol import Model
 from taggers.pipeline.tagger import Tagger
+from taggers.pipeline.token_labeller import training_tokens
 
 
-def evaluate(model: Tagger | StrPath, gold: Source, *, input: Given = "text", train: Source | None = None) -> dict[str, float]:
+def evaluate(
+    model: Tagger | StrPath, gold: Source, *, input: Given = "text", train: Source | None = None
+) -> dict[str, float]:
     """Scores in percent. With the training data, also those of known and unknown tokens."""
     tagger = model if isinstance(model, Tagger) else load(model)
     known = None if train is None else known_tokens(Treebank([train]))
@@ -40,7 +42,9 @@ def lexicon_coverage(model: Model, gold: Iterable[Sentence]) -> dict[str, Any]:
     tagger = getattr(model.labeller, "tagger", None)
     if not isinstance(tagger, HmmTagger):
         raise TaggersError("only an hmm or ngram model has a lexicon to report on; give one to -m")
-    return coverage_report(tagger.lexical, list(training_tokens(Aligner(model.conventions.normaliser).running(gold))))
+    return coverage_report(
+        tagger.lexical, list(training_tokens(Aligner(model.conventions.normaliser).running(gold)))
+    )
 
 
 def calibrated(model: Model, dev: Iterable[Sentence]) -> tuple[Model, dict[str, float]]:

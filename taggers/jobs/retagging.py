@@ -35,14 +35,22 @@ class HeldOut:
             paragraphs += [[]] * sentence.starts_paragraph
             paragraphs[-1] += [example.spelling.text for example in examples]
             gold += [example.analysis and bare(example.analysis) for example in examples]
-        passages = [Passage(p[start:end], first - start, last - start) for p in paragraphs for start, first, last, end in passage_bounds(len(p))]
+        passages = [
+            Passage(p[start:end], first - start, last - start)
+            for p in paragraphs
+            for start, first, last, end in passage_bounds(len(p))
+        ]
         return cls(passages, [chunk for paragraph in paragraphs for chunk in paragraph], gold)
 
     def batches(self) -> list[list[Passage]]:
         return [self.passages[at : at + 40] for at in range(0, len(self.passages), 40)]
 
     def rules_for(self, labeller: Labeller) -> list[Rule]:
-        analyses = [analysis for batch in self.batches() for analysis in labeller.label(batch, False).analyses]
+        analyses = [
+            analysis
+            for batch in self.batches()
+            for analysis in labeller.label(batch, False).analyses
+        ]
         return learn_rules(self.chunks, analyses, self.gold)
 
 

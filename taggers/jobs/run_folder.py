@@ -21,7 +21,14 @@ CONFIG, CHECKSUMS, SCORES = "config.yaml", "checksums.json", "scores.json"
 MODELS = ("model.json", "best.ckpt", "last.ckpt")
 _RESULTS = (*MODELS, SCORES, "metrics.csv", "curves.png", "rules.txt", "parts", "tensorboard")
 #: A requeued job may land on another machine, and these do not change the model.
-_FREE = ("data.workers", "save_minutes", "tensorboard", "trainer.accelerator", "trainer.enable_progress_bar", "trainer.log_every_n_steps")
+_FREE = (
+    "data.workers",
+    "save_minutes",
+    "tensorboard",
+    "trainer.accelerator",
+    "trainer.enable_progress_bar",
+    "trainer.log_every_n_steps",
+)
 
 
 def read_config(path: StrPath) -> dict[str, Any]:
@@ -36,7 +43,10 @@ def read_config(path: StrPath) -> dict[str, Any]:
 
 
 def checksums(sources: Iterable[Source]) -> list[str]:
-    return [checksum(s) if isinstance(s, str | Path) and Path(s).is_file() else _content_checksum(s) for s in sources]
+    return [
+        checksum(s) if isinstance(s, str | Path) and Path(s).is_file() else _content_checksum(s)
+        for s in sources
+    ]
 
 
 def _content_checksum(source: Source) -> str:
@@ -46,7 +56,9 @@ def _content_checksum(source: Source) -> str:
     return digest.hexdigest()
 
 
-def claim(folder: Path, config: dict[str, Any], sums: dict[str, list[str]], overwrite: bool) -> dict[str, float] | None:
+def claim(
+    folder: Path, config: dict[str, Any], sums: dict[str, list[str]], overwrite: bool
+) -> dict[str, float] | None:
     """Make the folder this run's. Returns the dev scores if this same run has already finished."""
     if folder.exists() and not folder.is_dir():
         raise TaggersError(f"{folder}: this is a file; give a folder to --out")
@@ -54,7 +66,9 @@ def claim(folder: Path, config: dict[str, Any], sums: dict[str, list[str]], over
         clear(folder)
     elif any((folder / name).exists() for name in (*MODELS, "parts")):
         if change := _change(folder, config, sums):
-            raise TaggersError(f"{folder}: this holds a run whose {change}; choose another --out, or add --overwrite")
+            raise TaggersError(
+                f"{folder}: this holds a run whose {change}; choose another --out, or add --overwrite"
+            )
         if (folder / SCORES).exists():
             log.info("%s is already finished; add --overwrite to train it again", folder)
             return dict(json.loads((folder / SCORES).read_text()))
@@ -82,7 +96,9 @@ def _change(folder: Path, config: dict[str, Any], sums: dict[str, list[str]]) ->
         if saved.get(name) != sums[name]:
             return f"{name} data has changed since"
     old, new = dict(_flat(read_config(folder / CONFIG))), dict(_flat(config))
-    changed = sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key) and key not in _FREE)
+    changed = sorted(
+        key for key in old.keys() | new.keys() if old.get(key) != new.get(key) and key not in _FREE
+    )
     return f"config has changed since ({changed[0]} was {old.get(changed[0])})" if changed else ""
 
 

@@ -23,7 +23,13 @@ from taggers.lexicon.treebank import TreebankLexicon
 from taggers.models.folders import include, save_folder
 from taggers.models.loading import locate, open_model
 from taggers.pipeline.protocol import Model, Passage
-from taggers.pipeline.token_labeller import Slot, Tokeniser, TokenLabeller, TokenTagger, training_tokens
+from taggers.pipeline.token_labeller import (
+    Slot,
+    Tokeniser,
+    TokenLabeller,
+    TokenTagger,
+    training_tokens,
+)
 from taggers.settings import updated
 from taggers.text.chunks import split_chunks
 
@@ -33,17 +39,28 @@ class NoSettings:
     pass
 
 
-SETTINGS: dict[str, Any] = {"hmm": HmmSettings, "maxent": MaxentSettings, "mxl": MxlSettings, "ngram": HmmSettings, "baseline": NoSettings}
+SETTINGS: dict[str, Any] = {
+    "hmm": HmmSettings,
+    "maxent": MaxentSettings,
+    "mxl": MxlSettings,
+    "ngram": HmmSettings,
+    "baseline": NoSettings,
+}
 
 
 def settings_for(kind: str, changes: Sequence[Mapping[str, Any]], analysers: Sequence[str]) -> Any:
     settings = SETTINGS[kind]()
     for change in changes:
         # These taggers have no randomness and no Trainer, but one script may train every kind.
-        settings = updated(settings, {k: v for k, v in change.items() if k.partition(".")[0] not in ("seed", "trainer")})
+        settings = updated(
+            settings,
+            {k: v for k, v in change.items() if k.partition(".")[0] not in ("seed", "trainer")},
+        )
     if names := Analysers(analysers).names:
         if not isinstance(settings, HmmSettings):
-            raise TaggersError(f"{kind} uses no analyser; drop --analyser, or choose crf, hmm or ngram")
+            raise TaggersError(
+                f"{kind} uses no analyser; drop --analyser, or choose crf, hmm or ngram"
+            )
         settings = updated(settings, {"analysers": names})
     return settings
 
@@ -67,7 +84,10 @@ class Material:
     def name_tag(self) -> str:
         """The tag of unknown words in the papers' model: the one that names get."""
         tags = {tag for _, analysis in self.tokens for segment in analysis for tag in segment.tags}
-        return next((tag for tag in (self.conventions.kind_tags["foreign"], "NOUN") if tag in tags), min(tags))
+        return next(
+            (tag for tag in (self.conventions.kind_tags["foreign"], "NOUN") if tag in tags),
+            min(tags),
+        )
 
     def model(self, tagger: TokenTagger) -> Model:
         return Model(TokenLabeller(self.tokeniser, tagger), self.conventions)
@@ -76,12 +96,23 @@ class Material:
         return list(training_tokens(Aligner(self.conventions.normaliser).running(sentences)))
 
 
-def run(kind: str, train: Iterable[Sentence], dev: list[Sentence], settings: Any, folder: Path) -> dict[str, float]:
+def run(
+    kind: str, train: Iterable[Sentence], dev: list[Sentence], settings: Any, folder: Path
+) -> dict[str, float]:
     material = Material.of(train)
     tagger = learn(kind, material, dev, settings)
     model, scores = calibrated(material.model(tagger), dev)
-    helper = include(locate(settings.widen), folder, "helper") if getattr(settings, "widen", None) else None
-    save_folder(folder, kind, model, {"cuts": material.tokeniser.cuts, "tagger": tagger.to_json(), "helper": helper})
+    helper = (
+        include(locate(settings.widen), folder, "helper")
+        if getattr(settings, "widen", None)
+        else None
+    )
+    save_folder(
+        folder,
+        kind,
+        model,
+        {"cuts": material.tokeniser.cuts, "tagger": tagger.to_json(), "helper": helper},
+    )
     return scores
 
 
@@ -92,8 +123,14 @@ def learn(kind: str, material: Material, dev: list[Sentence], settings: Any) -> 
         return MxlTagger.learn(material.tokens, settings)
     if kind == "maxent":
         return MaxentTagger.learn(material.tokens, settings)
-    tagger = refine(HmmTagger(*training.count(material.tokens, settings, material.name_tag)), material, dev)
-    return tagger if kind == "hmm" else NgramTagger(tagger.lexical, tagger.ngrams, tagger.helper, tagger.threshold)
+    tagger = refine(
+        HmmTagger(*training.count(material.tokens, settings, material.name_tag)), material, dev
+    )
+    return (
+        tagger
+        if kind == "hmm"
+        else NgramTagger(tagger.lexical, tagger.ngrams, tagger.helper, tagger.threshold)
+    )
 
 
 def refine(tagger: HmmTagger, material: Material, dev: list[Sentence]) -> HmmTagger:
@@ -108,7 +145,9 @@ def refine(tagger: HmmTagger, material: Material, dev: list[Sentence]) -> HmmTag
     return tagger
 
 
-def _raw_slots(settings: HmmSettings, material: Material, tagger: HmmTagger) -> Iterator[list[Slot]]:
+def _raw_slots(
+    settings: HmmSettings, material: Material, tagger: HmmTagger
+) -> Iterator[list[Slot]]:
     assert settings.raw
     labeller, normalise = TokenLabeller(material.tokeniser, tagger), material.conventions.normaliser
     for paragraph in paragraphs(settings.raw, settings.raw_words):

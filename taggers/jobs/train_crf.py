@@ -22,21 +22,39 @@ from taggers.settings import updated
 
 #: Under this many tokens, batches shrink, so that an epoch still has enough steps.
 _SMALL = 30_000
-_TUNING = {"optim.rate": 3e-3, "optim.dropout": 0.2, "optim.weight_decay": 0.0, "trainer.max_epochs": 12}
+_TUNING = {
+    "optim.rate": 3e-3,
+    "optim.dropout": 0.2,
+    "optim.weight_decay": 0.0,
+    "trainer.max_epochs": 12,
+}
 # Model-labelled text is plentiful, so the student needs few passes and little regularising.
 _DISTILLING = {
-    "data": {"batch_characters": 6000, "feature_dropout": 0.15, "min_count": 3, "noise": 0.1, "foreign": 0.02},
+    "data": {
+        "batch_characters": 6000,
+        "feature_dropout": 0.15,
+        "min_count": 3,
+        "noise": 0.1,
+        "foreign": 0.02,
+    },
     "optim": {"dropout": 0.0, "weight_decay": 0.03, "warmup": 0.02},
     "trainer.max_epochs": 4,
 }
 
 
 def recipe_for(
-    changes: Sequence[Mapping[str, Any]], analysers: Sequence[str], seed: int | None, start: StrPath | None, tokens: int, distilling: bool
+    changes: Sequence[Mapping[str, Any]],
+    analysers: Sequence[str],
+    seed: int | None,
+    start: StrPath | None,
+    tokens: int,
+    distilling: bool,
 ) -> tuple[Recipe, CrfModel | None]:
     """The defaults that suit the data, with the user's changes; and the model to start from."""
     base = open_crf(start) if start else None
-    recipe = Recipe(trainer={"max_epochs": 30 if tokens < _SMALL else 20 if tokens < 5 * _SMALL else 12})
+    recipe = Recipe(
+        trainer={"max_epochs": 30 if tokens < _SMALL else 20 if tokens < 5 * _SMALL else 12}
+    )
     if tokens < _SMALL:
         recipe = updated(recipe, {"data.batch_characters": max(400, tokens // 12)})
     if base:
@@ -45,7 +63,9 @@ def recipe_for(
         recipe = updated(recipe, _DISTILLING)
     for change in changes:
         recipe = updated(recipe, change)
-    recipe = updated(recipe, {"network.analysers": Analysers(analysers or recipe.network.analysers).names})
+    recipe = updated(
+        recipe, {"network.analysers": Analysers(analysers or recipe.network.analysers).names}
+    )
     if base and replace(recipe.network, analysers=[]) != replace(base.settings, analysers=[]):
         raise TaggersError("--from keeps the old model's network; drop the --network settings")
     _check(recipe)
@@ -53,17 +73,32 @@ def recipe_for(
 
 
 def _check(recipe: Recipe) -> None:
-    sizes = {f"network.{name}": getattr(recipe.network, name) for name in ("embedding", "characters", "context", "context_layers", "hidden")}
-    sizes |= {"data.batch_characters": recipe.data.batch_characters, "data.windows": min(recipe.data.windows, default=0), "optim.rate": recipe.optim.rate}
+    sizes = {
+        f"network.{name}": getattr(recipe.network, name)
+        for name in ("embedding", "characters", "context", "context_layers", "hidden")
+    }
+    sizes |= {
+        "data.batch_characters": recipe.data.batch_characters,
+        "data.windows": min(recipe.data.windows, default=0),
+        "optim.rate": recipe.optim.rate,
+    }
     for name, size in sizes.items():
         if not size > 0:
             raise TaggersError(f"{name} cannot be {size}; give a number above 0")
     if not 0 <= recipe.optim.dropout < 1:
-        raise TaggersError(f"optim.dropout cannot be {recipe.optim.dropout}; give a number from 0 to under 1")
+        raise TaggersError(
+            f"optim.dropout cannot be {recipe.optim.dropout}; give a number from 0 to under 1"
+        )
 
 
 def run(
-    train: Iterable[Sentence], dev: list[Sentence], silver: Iterable[Sentence] | None, key: str, recipe: Recipe, base: CrfModel | None, folder: Path
+    train: Iterable[Sentence],
+    dev: list[Sentence],
+    silver: Iterable[Sentence] | None,
+    key: str,
+    recipe: Recipe,
+    base: CrfModel | None,
+    folder: Path,
 ) -> dict[str, float]:
     """The dev scores, in the first process; nothing in the others."""
     if not fit(prepare(TrainingData(train, dev, key, silver), recipe, base), recipe, folder):

@@ -46,22 +46,43 @@ def train(
     "trainer.max_epochs". `silver` is model-labelled text. Called again, it resumes.
     """
     folder, mapping = Path(out), read_tag_map(tag_map) if tag_map else {}
-    several = isinstance(train, list | tuple) and len(train) > 0 and not isinstance(train[0], Sentence)
-    sources = {"train": list(train) if several else [train], "dev": [] if dev is None else [dev], "silver": list(silver)}
-    sources = {name: [_rereadable(source, encoding) for source in own] for name, own in sources.items()}
+    several = (
+        isinstance(train, list | tuple) and len(train) > 0 and not isinstance(train[0], Sentence)
+    )
+    sources = {
+        "train": list(train) if several else [train],
+        "dev": [] if dev is None else [dev],
+        "silver": list(silver),
+    }
+    sources = {
+        name: [_rereadable(source, encoding) for source in own] for name, own in sources.items()
+    }
     sums = {name: run_folder.checksums(own) for name, own in sources.items()}
     sums["starting model"] = [checksum(locate(start))] if start else []
     if start and overwrite and folder.resolve() in locate(start).resolve().parents:
         raise TaggersError(f"{out}: the model to start from is in here; choose another --out")
     training: Iterable[Sentence] = Treebank(sources["train"], encoding, column, mapping)
     size = sum(len(sentence.tokens) for sentence in training)
-    training, held = hold_out(training) if dev is None else (training, Treebank(sources["dev"], encoding, column, mapping))
+    training, held = (
+        hold_out(training)
+        if dev is None
+        else (training, Treebank(sources["dev"], encoding, column, mapping))
+    )
     held = list(held)
 
-    written = dict(config) if isinstance(config, Mapping) else run_folder.read_config(config) if config else {}
+    written = (
+        dict(config)
+        if isinstance(config, Mapping)
+        else run_folder.read_config(config)
+        if config
+        else {}
+    )
     kind = tagger or written.get("tagger") or "crf"
     retag = retag or bool(written.get("retag"))
-    changes = [{key: value for key, value in written.items() if key not in ("tagger", "retag", "reading")}, settings or {}]
+    changes = [
+        {key: value for key, value in written.items() if key not in ("tagger", "retag", "reading")},
+        settings or {},
+    ]
     if kind not in KINDS:
         raise TaggersError(f"unknown tagger {kind}; choose from {', '.join(KINDS)}")
     if kind != "crf" and (start or silver):
@@ -83,13 +104,20 @@ def train(
     home.mkdir(parents=True, exist_ok=True)
     if kind == "crf":
         labelled = Treebank(sources["silver"]) if silver else None
-        scores = train_crf.run(training, held, labelled, fingerprint(sums, reading), chosen, base, home)
+        scores = train_crf.run(
+            training, held, labelled, fingerprint(sums, reading), chosen, base, home
+        )
     else:
         scores = train_classic.run(kind, training, held, chosen, home)
     if scores:
         scores = add_retagger(folder, held) if retag else scores
         write_json(folder / run_folder.SCORES, scores)
-        log.info("dev: Words %.2f, tags %.2f. The model is in %s", scores["Words"], scores["Tags"], folder)
+        log.info(
+            "dev: Words %.2f, tags %.2f. The model is in %s",
+            scores["Words"],
+            scores["Tags"],
+            folder,
+        )
     return scores
 
 

@@ -31,7 +31,9 @@ def align(token: str, forms: tuple[str, ...]) -> tuple[Cut, ...]:
             rewrites[0] = " ".join([*waiting, rewrites[0]])
             cuts.append(Cut(len(piece), len(waiting) + 1, tuple(rewrites)))
             waiting = []
-        elif not waiting and (all(cut.length == 1 for cut in cuts) or not any(pieces[sum(c.words for c in cuts) :])):
+        elif not waiting and (
+            all(cut.length == 1 for cut in cuts) or not any(pieces[sum(c.words for c in cuts) :])
+        ):
             # An unwritten word joins the clitic beside it, so that the stem keeps a plain tag.
             length, words, (*rest, last) = cuts.pop()
             cuts.append(Cut(length, words + 1, (*rest, f"{last} {form}")))

@@ -59,7 +59,9 @@ def well_formed(segment: Segment) -> Segment:
         return segment
     # An unwritten word follows a one-letter prefix, and comes before anything longer.
     written = slice(0, 1) if segment.length == 1 else slice(-1, None)
-    return segment._replace(tags=segment.tags[written], rewrites=(), bundles=segment.bundles[written])
+    return segment._replace(
+        tags=segment.tags[written], rewrites=(), bundles=segment.bundles[written]
+    )
 
 
 def bare(analysis: Analysis) -> Analysis:

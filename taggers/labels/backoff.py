@@ -7,7 +7,9 @@ from typing import TypeVar
 Decision = TypeVar("Decision", str, bool)
 
 
-def learn_decisions(cases: Iterable[tuple[Sequence[str], Decision]], default: Decision) -> dict[str, Decision]:
+def learn_decisions(
+    cases: Iterable[tuple[Sequence[str], Decision]], default: Decision
+) -> dict[str, Decision]:
     """Each case has its contexts, most specific first. Only the decisions that matter are kept."""
     votes: dict[str, Counter[Decision]] = defaultdict(Counter)
     wider: dict[str, Sequence[str]] = {}

@@ -57,9 +57,13 @@ class Codec:
             for start, end, segment in spans(analysis or ()):
                 counts[segment.tags] += 1
                 rewrites = segment.rewrites or KEEP * segment.length
-                for char, position, rewrite in zip(text[start:end], positions(end - start), rewrites, strict=True):
+                for char, position, rewrite in zip(
+                    text[start:end], positions(end - start), rewrites, strict=True
+                ):
                     usage[char, position, segment.tags, rewrite] += 1
-                bundles.update((tag, *b) for tag, b in zip(segment.tags, segment.bundles, strict=False))
+                bundles.update(
+                    (tag, *b) for tag, b in zip(segment.tags, segment.bundles, strict=False)
+                )
         # Decoding costs the square of the number of tags, and in a large treebank the rarest
         # compounds and rewrites are mostly slips.
         rare = min(counts.total() // 40_000, 3)
@@ -75,7 +79,9 @@ class Codec:
             (char, position * len(tags) + tags.index(tag), table.index(rewrite))
             for char, position, tag, rewrite in uses
         )
-        bundles |= {(t, None, None) for c in tags for t in c} - {(b[0], None, None) for b in bundles}
+        bundles |= {(t, None, None) for c in tags for t in c} - {
+            (b[0], None, None) for b in bundles
+        }
         return cls(tags, table, seen, sorted(bundles, key=lambda b: [part or "" for part in b]))
 
     def uses(self) -> list[tuple[str, int, tuple[str, ...], str]]:
@@ -91,10 +97,14 @@ class Codec:
             if tag is None:
                 return None
             labels += [position * len(self.tags) + tag for position in positions(segment.length)]
-            rewrites += [self._rewrite_numbers.get(r, -1) for r in segment.rewrites] or [0] * segment.length
+            rewrites += [self._rewrite_numbers.get(r, -1) for r in segment.rewrites] or [
+                0
+            ] * segment.length
             boundaries += [-1] * (segment.length - 1) + [segment.boundary]
             named = zip(segment.tags, segment.bundles, strict=False)
-            bundles += [self._bundle_numbers.get((t, *b), -1) for t, b in named] or [-1] * len(segment.tags)
+            bundles += [self._bundle_numbers.get((t, *b), -1) for t, b in named] or [-1] * len(
+                segment.tags
+            )
         return Labels(labels, rewrites, boundaries, bundles)
 
     def decode(self, encoded: Labels) -> Analysis:

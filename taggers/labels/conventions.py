@@ -36,7 +36,12 @@ class Conventions:
     morphology: Morphology
 
     @classmethod
-    def learn(cls, sentences: Iterable[Sentence], older: "Conventions | None" = None, keep_tags: bool = False) -> "Conventions":
+    def learn(
+        cls,
+        sentences: Iterable[Sentence],
+        older: "Conventions | None" = None,
+        keep_tags: bool = False,
+    ) -> "Conventions":
         """`sentences` is read several times. `older` belongs to a model that is being tuned."""
         chunks = ("".join(t.text for t in chunk) for s in sentences for chunk in chunks_of(s))
         normaliser = Normaliser.learn(chunks, (older and older.normaliser.signs) or "")
@@ -59,7 +64,9 @@ class Conventions:
         if not types:
             raise TaggersError("the training data has no tagged words; give a treebank to --train")
         if failures:
-            log.warning("%d chunks cannot be aligned and are skipped, as: %s", failures, ", ".join(failed))
+            log.warning(
+                "%d chunks cannot be aligned and are skipped, as: %s", failures, ", ".join(failed)
+            )
         universal = types.keys() <= UD_TAGS and not (keep_tags and older and not older.universal)
         openest = max(types, key=lambda tag: len(types[tag]))
         kind_tags = {kind: tag if universal else openest for kind, tag in _UD_KIND_TAGS.items()}

@@ -62,7 +62,9 @@ class Aligner:
                 segments.append(Segment(length, tags, rewrites, 0 if words else TOKEN, bundles))
         return tuple(segments)
 
-    def _cuts(self, spelling: Spelling, start: int, end: int, token: Token) -> tuple[Cut, ...] | None:
+    def _cuts(
+        self, spelling: Spelling, start: int, end: int, token: Token
+    ) -> tuple[Cut, ...] | None:
         forms = [word.form for word in token.words]
         if len(forms) == 1:
             return (Cut(end - start, 1),)

@@ -92,7 +92,11 @@ class Morphology:
             {context: votes.most_common(1)[0][0] for context, votes in bundle_votes.items()},
             list(edits),
             {
-                context: [(e, round(n / (votes.total() + 2), 3)) for e, n in votes.most_common(4) if n > votes.total() / 50]
+                context: [
+                    (e, round(n / (votes.total() + 2), 3))
+                    for e, n in votes.most_common(4)
+                    if n > votes.total() / 50
+                ]
                 for context, votes in edit_votes.items()
                 if votes.total() > 1
             },

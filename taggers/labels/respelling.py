@@ -15,24 +15,43 @@ class Respeller:
 
     @classmethod
     def learn(cls, tokens: Iterable[tuple[str, Analysis]]) -> "Respeller":
-        joined = [(text, analysis) for text, analysis in tokens if len(analysis) > 1 or analysis[0].rewrites]
+        joined = [
+            (text, analysis)
+            for text, analysis in tokens
+            if len(analysis) > 1 or analysis[0].rewrites
+        ]
         rewrites = (
             case
             for text, analysis in joined
             for segment, contexts in zip(analysis, _contexts(text, analysis), strict=True)
             for case in zip(contexts, segment.rewrites or KEEP * segment.length, strict=True)
         )
-        ends = (([f"{a.tags} {b.tags}", ""], a.boundary > 0) for _, own in joined for a, b in zip(own, own[1:], strict=False))
+        ends = (
+            ([f"{a.tags} {b.tags}", ""], a.boundary > 0)
+            for _, own in joined
+            for a, b in zip(own, own[1:], strict=False)
+        )
         return cls(learn_decisions(rewrites, KEEP), learn_decisions(ends, False))
 
     def __call__(self, text: str, analysis: Analysis) -> Analysis:
         if len(analysis) == 1 and len(analysis[0].tags) == 1:
             return (analysis[0]._replace(boundary=TOKEN),)
         segments = []
-        for segment, after, contexts in zip(analysis, [*analysis[1:], None], _contexts(text, analysis), strict=True):
+        for segment, after, contexts in zip(
+            analysis, [*analysis[1:], None], _contexts(text, analysis), strict=True
+        ):
             rewrites = tuple(decide(self.rewrites, own, KEEP) for own in contexts)
             ends = after is None or decide(self.ends, [f"{segment.tags} {after.tags}", ""], False)
-            segments.append(well_formed(Segment(segment.length, segment.tags, () if set(rewrites) == {KEEP} else rewrites, TOKEN * ends)))
+            segments.append(
+                well_formed(
+                    Segment(
+                        segment.length,
+                        segment.tags,
+                        () if set(rewrites) == {KEEP} else rewrites,
+                        TOKEN * ends,
+                    )
+                )
+            )
         return tuple(segments)
 
 
@@ -42,7 +61,16 @@ def _contexts(text: str, analysis: Analysis) -> Iterator[list[tuple[str, ...]]]:
     for number, (start, end, _) in enumerate(spans(analysis), 1):
         own = []
         for at in range(start, end):
-            wide = f"{text[at]} {tags[number]} {at == start} {at == end - 1} {bool(tags[number + 1])}"
+            wide = (
+                f"{text[at]} {tags[number]} {at == start} {at == end - 1} {bool(tags[number + 1])}"
+            )
             near = f"{wide} {tags[number - 1]} {min(end - at, 3)} {text[at + 1 : end][:1]}"
-            own.append((f"{near} {text[start:end]} {at - start}", f"{near} {text[at - 1 : at]}", near, wide))
+            own.append(
+                (
+                    f"{near} {text[start:end]} {at - start}",
+                    f"{near} {text[at - 1 : at]}",
+                    near,
+                    wide,
+                )
+            )
         yield own

@@ -41,18 +41,33 @@ def _readings(word: str) -> list[Reading]:
     for start in range(min(_LONGEST_PREFIX, len(word) - 1) + 1):
         for end in range(max(start + 1, len(word) - _LONGEST_SUFFIX), len(word) + 1):
             for stem in stems.get(loose[start:end], ()):
-                for prefix, suffix in _fitting(prefixes.get(loose[:start], []), stem, suffixes.get(loose[end:], [])):
-                    reading = Reading(start, len(word) - end, prefix.category, stem.category, suffix.category, (stem.kind,), stem.lemma)
+                for prefix, suffix in _fitting(
+                    prefixes.get(loose[:start], []), stem, suffixes.get(loose[end:], [])
+                ):
+                    reading = Reading(
+                        start,
+                        len(word) - end,
+                        prefix.category,
+                        stem.category,
+                        suffix.category,
+                        (stem.kind,),
+                        stem.lemma,
+                    )
                     exact = prefix.spelling + stem.spelling + suffix.spelling == word
                     found[reading] = found.get(reading, False) or exact
     return [reading for reading, exact in found.items() if exact] or list(found)
 
 
-def _fitting(prefixes: list[_Entry], stem: _Entry, suffixes: list[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
+def _fitting(
+    prefixes: list[_Entry], stem: _Entry, suffixes: list[_Entry]
+) -> Iterator[tuple[_Entry, _Entry]]:
     for prefix in prefixes:
         if (prefix.kind, stem.kind) in _pairs("tableAB"):
             for suffix in suffixes:
-                if (stem.kind, suffix.kind) in _pairs("tableBC") and (prefix.kind, suffix.kind) in _pairs("tableAC"):
+                if (stem.kind, suffix.kind) in _pairs("tableBC") and (
+                    prefix.kind,
+                    suffix.kind,
+                ) in _pairs("tableAC"):
                     yield prefix, suffix
 
 
@@ -82,7 +97,9 @@ def _dictionary(name: str) -> dict[str, list[_Entry]]:
             lemma = line[3:].strip()
         elif len(cells) == 4 and not line.startswith(";"):
             spelling, _, kind, gloss = cells
-            entries[spelling.translate(_LOOSE)].append(_Entry(spelling, kind, _category(kind, gloss), lemma))
+            entries[spelling.translate(_LOOSE)].append(
+                _Entry(spelling, kind, _category(kind, gloss), lemma)
+            )
     return dict(entries)
 
 

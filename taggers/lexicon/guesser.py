@@ -62,7 +62,14 @@ class Guesser:
         useful = np.flatnonzero((matrix.T @ np.array(targets) > 0) | (matrix.getnnz(0) > 50))
         weights = fit_choices(matrix[:, useful], sizes, np.array(targets), penalty=1.0, steps=50)
         named = list(names)
-        return cls(lexicon, {named[at]: round(w, 3) for at, w in zip(useful.tolist(), weights.tolist(), strict=True)}, blank.lemmas)
+        return cls(
+            lexicon,
+            {
+                named[at]: round(w, 3)
+                for at, w in zip(useful.tolist(), weights.tolist(), strict=True)
+            },
+            blank.lemmas,
+        )
 
     def guess(self, text: str, readings: Sequence[Reading]) -> dict[Analysis, float]:
         weight, scores = self.weights.get, {}
@@ -70,7 +77,9 @@ class Guesser:
             scores[analysis] = sum(filter(None, map(weight, features)))
         return dict(zip(scores, softmax(list(scores.values())), strict=True)) if scores else {}
 
-    def candidates(self, text: str, readings: Sequence[Reading]) -> Iterator[tuple[Analysis, list[str]]]:
+    def candidates(
+        self, text: str, readings: Sequence[Reading]
+    ) -> Iterator[tuple[Analysis, list[str]]]:
         """Each analysis with its features. What the token itself taught the lexicon is left out."""
         lexicon, seen = self.lexicon, self.lexicon.tokens.get(text, Counter())
         own_stems = lexicon.stem_counts(text, seen)
@@ -83,7 +92,9 @@ class Guesser:
             with_tag = counts.get(frame.tags, 0) - own_stems.get((form, frame.tags), 0)
             if count < self._min_frames and not with_tag and (frame.prefix or frame.suffix):
                 continue
-            others = sum(n - own_stems.get((form, tags), 0) for tags, n in counts.items()) - with_tag
+            others = (
+                sum(n - own_stems.get((form, tags), 0) for tags, n in counts.items()) - with_tag
+            )
             known = f"{min(with_tag.bit_length(), 5)} {min(others.bit_length(), 5)}"
             features = [
                 f"f{number}" if count > 2 else "rare",
@@ -104,7 +115,9 @@ class Guesser:
             for reading in readings:
                 features.append(f"r{signature(reading)} {sequence} {start}")
                 if start <= reading.prefix:
-                    uses = self.lemmas.get(reading.lemma, {}).get(tag, 0) - own_lemmas.get((reading.lemma, tag), 0)
+                    uses = self.lemmas.get(reading.lemma, {}).get(tag, 0) - own_lemmas.get(
+                        (reading.lemma, tag), 0
+                    )
                     shape = f"{reading.prefix - start} {reading.suffix - len(frame.suffix_text)}"
                     features += [f"c{reading.category} {tag} {shape}", f"l{min(uses, 3)} {shape}"]
             yield analysis, list(dict.fromkeys(features)) if readings else features
@@ -113,7 +126,12 @@ class Guesser:
     def _frames(self) -> dict[Frame, tuple[int, str, str, int]]:
         """Each frame's number, its stem's tag, all its tags, and its count."""
         return {
-            frame: (number, "+".join(frame.tags), "+".join((*tags_of(frame.prefix), *frame.tags, *tags_of(frame.suffix))), count)
+            frame: (
+                number,
+                "+".join(frame.tags),
+                "+".join((*tags_of(frame.prefix), *frame.tags, *tags_of(frame.suffix))),
+                count,
+            )
             for number, (frame, count) in enumerate(self.lexicon.frames.items())
         }
 
@@ -126,6 +144,13 @@ class Guesser:
 _CONSONANTS = str.maketrans(dict.fromkeys("בגדזחטכלסעפצקרשبثجحخدذرزسشصضطظعغفقكه", "-"))
 
 
-def _lemma_tags(text: str, analyses: Counter[Analysis], readings: Sequence[Reading]) -> set[tuple[str, str]]:
+def _lemma_tags(
+    text: str, analyses: Counter[Analysis], readings: Sequence[Reading]
+) -> set[tuple[str, str]]:
     frames = [Frame.of(text, analysis) for analysis in analyses] if readings else []
-    return {(r.lemma, "+".join(f.tags)) for f in frames for r in readings if len(f.prefix_text) <= r.prefix}
+    return {
+        (r.lemma, "+".join(f.tags))
+        for f in frames
+        for r in readings
+        if len(f.prefix_text) <= r.prefix
+    }

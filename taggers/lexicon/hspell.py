@@ -48,7 +48,9 @@ def _readings(answer: str) -> list[Reading]:
             own, _, pronoun = entry[2].partition(",כינוי/")
             part, *features = own.split(",")
             category = ",".join([part, *(name for name in features if name in _MARKED)])
-            readings.append(Reading(len(prefix), 0, prefix, category, pronoun, tuple(features), entry[1]))
+            readings.append(
+                Reading(len(prefix), 0, prefix, category, pronoun, tuple(features), entry[1])
+            )
         elif split := _SPLIT.match(line):
             prefix = split[1] or ""
     return readings

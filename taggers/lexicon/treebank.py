@@ -4,7 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from taggers.labels.analysis import KEEP, Analysis, Segment, analysis_from_json, spans, spell, well_formed
+from taggers.labels.analysis import (
+    KEEP,
+    Analysis,
+    Segment,
+    analysis_from_json,
+    spans,
+    spell,
+    well_formed,
+)
 
 #: A Hebrew stem is the same whether or not its last letter has the final form.
 _SAME_STEM = str.maketrans("ךםןףץ", "כמנפצ")
@@ -32,7 +40,16 @@ class Frame(NamedTuple):
         changed = [i for i, rewrite in enumerate(rewrites) if rewrite != KEEP]
         head = max((i + 1 for i in changed if 2 * i + 1 < len(letters)), default=0)
         tail = min((i for i in changed if i >= head), default=len(letters))
-        return cls(text[:start], analysis[:at], stem.tags, (letters[:head], rewrites[:head]), (letters[tail:], rewrites[tail:]), stem.boundary, text[end:], analysis[at + 1 :])
+        return cls(
+            text[:start],
+            analysis[:at],
+            stem.tags,
+            (letters[:head], rewrites[:head]),
+            (letters[tail:], rewrites[tail:]),
+            stem.boundary,
+            text[end:],
+            analysis[at + 1 :],
+        )
 
     @property
     def opening(self) -> str:
@@ -46,16 +63,27 @@ class Frame(NamedTuple):
         """The analysis of a token in this frame, if the token fits it."""
         length = len(text) - len(self.prefix_text) - len(self.suffix_text)
         kept = length - len(self.head[0]) - len(self.tail[0])
-        if length < 1 or kept < 0 or not text.startswith(self.opening) or not text.endswith(self.closing):
+        if (
+            length < 1
+            or kept < 0
+            or not text.startswith(self.opening)
+            or not text.endswith(self.closing)
+        ):
             return None
         rewrites = (*self.head[1], *KEEP * kept, *self.tail[1]) if kept < length else ()
         stem = Segment(length, self.tags, rewrites, self.boundary)
-        return (*self.prefix, stem, *self.suffix) if not rewrites or well_formed(stem) is stem else None
+        return (
+            (*self.prefix, stem, *self.suffix)
+            if not rewrites or well_formed(stem) is stem
+            else None
+        )
 
 
 def stem_index(analysis: Analysis) -> int:
     """The longest segment is the stem. A prefix is never longer than it, but a suffix may tie."""
-    return max(range(len(analysis)), key=lambda at: (analysis[at].length, not analysis[at].rewrites, at))
+    return max(
+        range(len(analysis)), key=lambda at: (analysis[at].length, not analysis[at].rewrites, at)
+    )
 
 
 def stem_of(text: str, analysis: Analysis) -> tuple[str, tuple[str, ...]]:
@@ -70,11 +98,17 @@ def form_of(letters: str, segment: Segment) -> str:
 
 
 def counts_to_json(tokens: Mapping[str, Mapping[Analysis, float]]) -> dict[str, Any]:
-    return {text: [([s[:4] for s in a], n) for a, n in counts.items()] for text, counts in tokens.items()}
+    return {
+        text: [([s[:4] for s in a], n) for a, n in counts.items()]
+        for text, counts in tokens.items()
+    }
 
 
 def counts_from_json(data: dict[str, Any]) -> dict[str, Counter[Analysis]]:
-    return {text: Counter({analysis_from_json(a): n for a, n in counts}) for text, counts in data.items()}
+    return {
+        text: Counter({analysis_from_json(a): n for a, n in counts})
+        for text, counts in data.items()
+    }
 
 
 class TreebankLexicon:

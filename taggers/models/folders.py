@@ -30,7 +30,13 @@ from taggers.pipeline.token_labeller import Tokeniser, TokenLabeller
 #: Where a folder keeps the models inside it.
 PARTS = "parts"
 
-_TOKEN_TAGGERS: dict[str, Any] = {"hmm": HmmTagger, "ngram": NgramTagger, "maxent": MaxentTagger, "mxl": MxlTagger, "baseline": BaselineTagger}
+_TOKEN_TAGGERS: dict[str, Any] = {
+    "hmm": HmmTagger,
+    "ngram": NgramTagger,
+    "maxent": MaxentTagger,
+    "mxl": MxlTagger,
+    "baseline": BaselineTagger,
+}
 
 
 def save_folder(folder: Path, kind: str, model: Model, contents: dict[str, Any]) -> None:
@@ -44,7 +50,11 @@ def save_folder(folder: Path, kind: str, model: Model, contents: dict[str, Any])
         count += 1
         return {"$array": count - 1}
 
-    head = {"format_version": FORMAT_VERSION, "kind": kind, "calibration": asdict(model.calibration)}
+    head = {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "calibration": asdict(model.calibration),
+    }
     description = {**head, "conventions": model.conventions.to_json(), **contents}
     write_text(folder / MODEL_JSON, json.dumps(description, ensure_ascii=False, default=beside))
 
@@ -65,9 +75,15 @@ def include(source: Path, folder: Path, name: str) -> str:
     return name
 
 
-def open_folder(folder: Path, open_model: Callable[[Path], Model], members: Mapping[str, StrPath]) -> Model:
+def open_folder(
+    folder: Path, open_model: Callable[[Path], Model], members: Mapping[str, StrPath]
+) -> Model:
     def array(value: dict[str, Any]) -> Any:
-        return np.load(folder / f"array{int(value['$array'])}.npy", allow_pickle=False) if value.keys() == {"$array"} else value
+        return (
+            np.load(folder / f"array{int(value['$array'])}.npy", allow_pickle=False)
+            if value.keys() == {"$array"}
+            else value
+        )
 
     def part(name: str) -> Model:
         return open_model(folder / PARTS / Path(name).name)
@@ -75,17 +91,31 @@ def open_folder(folder: Path, open_model: Callable[[Path], Model], members: Mapp
     try:
         data = json.loads((folder / MODEL_JSON).read_bytes(), object_hook=array)
         check_version(data, folder)
-        conventions, calibration = Conventions.from_json(data["conventions"]), Calibration(**data["calibration"])
+        conventions, calibration = (
+            Conventions.from_json(data["conventions"]),
+            Calibration(**data["calibration"]),
+        )
         if data["kind"] == "retagged":
             base = part(data["base"])
-            return replace(base, labeller=with_rules(base.labeller, data["rules"]), calibration=calibration)
+            return replace(
+                base, labeller=with_rules(base.labeller, data["rules"]), calibration=calibration
+            )
         if data["kind"] == "combination":
             labellers = [
-                with_rules(part(m["model"]).labeller if m["model"] else _outside(m["name"], members, conventions), m["rules"])
+                with_rules(
+                    part(m["model"]).labeller
+                    if m["model"]
+                    else _outside(m["name"], members, conventions),
+                    m["rules"],
+                )
                 for m in data["members"]
             ]
             reliabilities = [Reliability(**own) for own in data["voter"]["reliabilities"]]
-            return Model(Combiner(labellers, Voter(**{**data["voter"], "reliabilities": reliabilities})), conventions, calibration)
+            return Model(
+                Combiner(labellers, Voter(**{**data["voter"], "reliabilities": reliabilities})),
+                conventions,
+                calibration,
+            )
         helper = [part(data["helper"]).labeller] if data.get("helper") else []
         tagger = _TOKEN_TAGGERS[data["kind"]].from_json(data["tagger"], *helper)
         return Model(TokenLabeller(Tokeniser(data["cuts"]), tagger), conventions, calibration)
@@ -102,5 +132,7 @@ def with_rules(labeller: Labeller, rules: list[Any]) -> Labeller:
 
 def _outside(name: str, members: Mapping[str, StrPath], conventions: Conventions) -> Labeller:
     if name not in members:
-        raise TaggersError(f"this combination needs {name}'s CoNLL-U for the same text; add --member {name}=FILE")
+        raise TaggersError(
+            f"this combination needs {name}'s CoNLL-U for the same text; add --member {name}=FILE"
+        )
     return OutsideMember(name, read_treebank(members[name]), conventions.normaliser)

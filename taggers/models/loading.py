@@ -57,15 +57,28 @@ def locate(model: StrPath) -> Path:
     for candidate in (path, path / MODEL_JSON, path / BEST_CHECKPOINT):
         if candidate.is_file():
             return candidate
-    raise TaggersError(f"{model}: no model here; give he, ar, a model file, or the --out folder of a training run")
+    raise TaggersError(
+        f"{model}: no model here; give he, ar, a model file, or the --out folder of a training run"
+    )
 
 
-def open_model(model: StrPath, device: str = "cpu", threads: int | None = None, members: Mapping[str, StrPath] | None = None) -> Model:
+def open_model(
+    model: StrPath,
+    device: str = "cpu",
+    threads: int | None = None,
+    members: Mapping[str, StrPath] | None = None,
+    int8: bool = False,
+) -> Model:
+    """`int8` quantises a transformer, if the model has one."""
     path = locate(model)
     if path.name == MODEL_JSON:
         from taggers.models.folders import open_folder
 
-        return open_folder(path.parent, partial(open_model, device=device, threads=threads, members=members), members or {})
+        return open_folder(
+            path.parent,
+            partial(open_model, device=device, threads=threads, members=members, int8=int8),
+            members or {},
+        )
     if device == "cpu" and is_export(path):
         try:
             return Export.load(path).model(threads)
@@ -76,17 +89,21 @@ def open_model(model: StrPath, device: str = "cpu", threads: int | None = None, 
     crf = open_crf(path)
     from taggers.neural.engine import torch_model
 
-    return torch_model(crf, device, threads)
+    return torch_model(crf, device, threads, int8)
 
 
 def open_crf(model: StrPath) -> "CrfModel":
     """The torch form of a CRF, to train or export."""
     path = locate(model)
     if path.name == MODEL_JSON:
-        raise TaggersError(f"{model}: this needs a plain CRF model; give he, ar, a .ckpt or an exported file")
+        raise TaggersError(
+            f"{model}: this needs a plain CRF model; give he, ar, a .ckpt or an exported file"
+        )
     try:
         from taggers.neural.export import restore
         from taggers.neural.model import CrfModel
     except ImportError as error:
-        raise TaggersError(f"{model}: this needs {error.name}; install semitic-taggers in full, or use an exported model") from error
+        raise TaggersError(
+            f"{model}: this needs {error.name}; install semitic-taggers in full, or use an exported model"
+        ) from error
     return restore(Export.load(path)) if is_export(path) else CrfModel.load(path)

@@ -44,7 +44,9 @@ class Batch:
     weights: Tensor
 
     def map(self, change: Callable[[Tensor], Tensor]) -> "Batch":
-        changed: dict[str, Any] = {f.name: change(getattr(self, f.name)) for f in fields(self) if f.type is Tensor}
+        changed: dict[str, Any] = {
+            f.name: change(getattr(self, f.name)) for f in fields(self) if f.type is Tensor
+        }
         pieces = self.pieces and Pieces(*map(change, vars(self.pieces).values()))
         return replace(self, **changed, pieces=pieces)
 
@@ -63,20 +65,32 @@ class Batcher:
         self.names = [number for number, tags in enumerate(model.codec.tags) if tags == name]
         self.words_of_tag = np.array([len(tags) for tags in model.codec.tags])
 
-    def build(self, starts: Ints, length: int, noise: tuple[DataSettings, np.random.Generator] | None = None) -> Batch:
-        rows = pa.concat_tables([self.table.data.fast_slice(start, length) for start in starts.tolist()])
+    def build(
+        self,
+        starts: Ints,
+        length: int,
+        noise: tuple[DataSettings, np.random.Generator] | None = None,
+    ) -> Batch:
+        rows = pa.concat_tables(
+            [self.table.data.fast_slice(start, length) for start in starts.tolist()]
+        )
         labels, rewrites, boundaries, bundles = (
             pc.list_flatten(rows[name]).to_numpy().astype(np.int64) for name in Labels._fields
         )
         codes, lengths = code_points(rows["text"].to_pylist())
-        chars = Characters(codes, labels, rewrites, boundaries, np.repeat(np.arange(len(lengths)), lengths))
+        chars = Characters(
+            codes, labels, rewrites, boundaries, np.repeat(np.arange(len(lengths)), lengths)
+        )
         tags = len(self.codec.tags)
         if noise:
             settings, rng = noise
             chars = respell(chars, chars.chunk // length, tags, settings.noise, rng)
             chars = hide_names(chars, tags, self.names, settings.foreign, rng)
             lengths = np.bincount(chars.chunk)
-        text, ends = chars.codes.astype(np.uint32).tobytes().decode("utf-32-le"), np.cumsum(lengths).tolist()
+        text, ends = (
+            chars.codes.astype(np.uint32).tobytes().decode("utf-32-le"),
+            np.cumsum(lengths).tolist(),
+        )
         chunks = [text[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
         spellings = sorted(dict.fromkeys(chunks), key=len)
@@ -85,7 +99,9 @@ class Batcher:
         spelling_lengths = np.array([len(spelling) for spelling in spellings])
         embedding_rows = self.vocabulary.rows(self.features.keys(spellings))
         if noise:
-            embedding_rows[:, 1:] *= rng.random(embedding_rows[:, 1:].shape, np.float32) >= self._dropout(settings, embedding_rows.shape[1])
+            embedding_rows[:, 1:] *= rng.random(
+                embedding_rows[:, 1:].shape, np.float32
+            ) >= self._dropout(settings, embedding_rows.shape[1])
 
         packing = Packing.of(lengths)
         shift = starts_of(spelling_lengths)[spelling] - starts_of(lengths)
@@ -123,7 +139,9 @@ class TrainingBatches(torch.utils.data.Dataset[Batch]):
         self.batcher, self.settings, self.seed = batcher, settings, seed
         self.chunks = len(batcher.table)
         sample = batcher.table.data.fast_slice(0, min(self.chunks, 20_000))["text"]
-        per_batch = min(settings.batch_characters / pc.mean(pc.utf8_length(sample)).as_py(), self.chunks)
+        per_batch = min(
+            settings.batch_characters / pc.mean(pc.utf8_length(sample)).as_py(), self.chunks
+        )
         # A multiple of the ranks, so that none of them waits for another at the end of an epoch.
         self.count = int(np.ceil(self.chunks / per_batch / ranks)) * ranks
         self.per_batch = per_batch
@@ -174,4 +192,6 @@ def dev_batches(batcher: Batcher, rank: int = 0, ranks: int = 1) -> list[Batch]:
         plan.append((np.array([chunks - rest]), rest))
     # A rank with nothing to score still has to join the others, so it gets a weightless batch.
     own = [batcher.build(*part) for part in plan[rank::ranks]]
-    return own or [replace(spare := batcher.build(*plan[0]), weights=torch.full_like(spare.weights, -1))]
+    return own or [
+        replace(spare := batcher.build(*plan[0]), weights=torch.full_like(spare.weights, -1))
+    ]

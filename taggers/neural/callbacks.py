@@ -30,7 +30,9 @@ def save_whole(checkpoint: dict[str, Any], path: StrPath) -> None:
 class WholeCheckpoints(TorchCheckpointIO):
     """Lightning's own saving goes through the temporary folder, and so is not atomic."""
 
-    def save_checkpoint(self, checkpoint: dict[str, Any], path: Any, storage_options: Any = None) -> None:
+    def save_checkpoint(
+        self, checkpoint: dict[str, Any], path: Any, storage_options: Any = None
+    ) -> None:
         save_whole(checkpoint, path)
 
     def load_checkpoint(self, path: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
@@ -59,7 +61,9 @@ class Keeper(pl.Callback):
         except ValueError:
             log.debug("not in the main thread, so SIGTERM will not save")
 
-    def on_train_batch_end(self, trainer: pl.Trainer, module: Any, outputs: Any, batch: Any, number: int) -> None:
+    def on_train_batch_end(
+        self, trainer: pl.Trainer, module: Any, outputs: Any, batch: Any, number: int
+    ) -> None:
         # Reading the loss or asking the other ranks waits for the device, so do it seldom.
         on_one_cpu = trainer.world_size == 1 and module.device.type == "cpu"
         accumulating = (number + 1) % trainer.accumulate_grad_batches
@@ -70,7 +74,9 @@ class Keeper(pl.Callback):
         if trainer.is_last_batch or (number + 1) % trainer.val_check_batch == 0:
             return
         late = time.monotonic() - self.saved_at > self.save_seconds
-        stop, due = (trainer.strategy.reduce_boolean_decision(f, all=False) for f in (self.terminated, late))
+        stop, due = (
+            trainer.strategy.reduce_boolean_decision(f, all=False) for f in (self.terminated, late)
+        )
         if stop or due:
             self._save_last(trainer, stop)
 
@@ -82,13 +88,24 @@ class Keeper(pl.Callback):
             self.best = score
             if trainer.is_global_zero:
                 save_whole(module.crf_model.checkpoint(), self.folder / BEST_CHECKPOINT)
-        log.info("epoch %d, step %d: dev F1 %.2f (best %.2f)", trainer.current_epoch + 1, trainer.global_step, score, self.best)
+        log.info(
+            "epoch %d, step %d: dev F1 %.2f (best %.2f)",
+            trainer.current_epoch + 1,
+            trainer.global_step,
+            score,
+            self.best,
+        )
         # The falling rate gives most of its gain late, so the first half is never cut short.
-        if self.waited >= self.patience and 2 * trainer.global_step >= trainer.estimated_stepping_batches:
+        if (
+            self.waited >= self.patience
+            and 2 * trainer.global_step >= trainer.estimated_stepping_batches
+        ):
             trainer.should_stop = True
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: Any) -> None:
-        self._save_last(trainer, trainer.strategy.reduce_boolean_decision(self.terminated, all=False))
+        self._save_last(
+            trainer, trainer.strategy.reduce_boolean_decision(self.terminated, all=False)
+        )
 
     def _save_last(self, trainer: pl.Trainer, stop: bool) -> None:
         trainer.save_checkpoint(self.folder / LAST_CHECKPOINT, weights_only=False)
@@ -96,7 +113,9 @@ class Keeper(pl.Callback):
             logger.save()
         self.saved_at = time.monotonic()
         if stop:
-            log.info("stopped at step %d and saved; run the same command to resume", trainer.global_step)
+            log.info(
+                "stopped at step %d and saved; run the same command to resume", trainer.global_step
+            )
             raise SystemExit(128 + signal.SIGTERM)
 
     @staticmethod

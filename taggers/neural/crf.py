@@ -53,4 +53,6 @@ class CRF(nn.Module):
             return self.score(emissions, sizes, labels) - self.log_partition(emissions, sizes)
 
     def chain(self) -> Chain:
-        return Chain(*(p.detach().float().cpu().numpy() for p in (self.start, self.transitions, self.end)))
+        return Chain(
+            *(p.detach().float().cpu().numpy() for p in (self.start, self.transitions, self.end))
+        )

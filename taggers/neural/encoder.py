@@ -1,6 +1,7 @@
 """A pretrained transformer as one more view of each chunk."""
 
 import json
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,7 +44,9 @@ class EncoderSpec:
         for window in windows:
             rows.append(list(opening))
             for chunk in window:
-                ids = tokenizer.encode(" " + chunk.translate(_READABLE), add_special_tokens=False).ids
+                ids = tokenizer.encode(
+                    " " + chunk.translate(_READABLE), add_special_tokens=False
+                ).ids
                 ids = ids[:_PIECES_A_CHUNK] or [0]
                 if len(rows[-1]) + len(ids) > room:
                     rows.append(list(opening))
@@ -55,7 +58,9 @@ class EncoderSpec:
             padded[1, at, : len(row) + len(closing)] = 1
         number, first, last = torch.tensor(spans).unbind(1)
         offset = number * padded.shape[2]
-        return Pieces(torch.from_numpy(padded[0]), torch.from_numpy(padded[1]), offset + first, offset + last)
+        return Pieces(
+            torch.from_numpy(padded[0]), torch.from_numpy(padded[1]), offset + first, offset + last
+        )
 
     @cached_property
     def _tokenizer(self) -> Any:
@@ -88,10 +93,14 @@ class Encoder(nn.Module):
         transformers.logging.set_verbosity_error()
         transformers.logging.disable_progress_bar()
         try:
-            model = transformers.AutoModel.from_pretrained(name, **({"num_hidden_layers": layers} if layers else {}))
+            model = transformers.AutoModel.from_pretrained(
+                name, **({"num_hidden_layers": layers} if layers else {})
+            )
             tokenizer = transformers.AutoTokenizer.from_pretrained(name).backend_tokenizer
         except (OSError, ValueError, AttributeError) as error:
-            raise TaggersError(f"{name}: cannot load this encoder; give a Hugging Face name or folder") from error
+            raise TaggersError(
+                f"{name}: cannot load this encoder; give a Hugging Face name or folder"
+            ) from error
         config = {key: value for key, value in model.config.to_dict().items() if key[0] != "_"}
         return cls(model.float().train(), EncoderSpec(json.dumps(config), tokenizer.to_str()))
 
@@ -104,5 +113,36 @@ class Encoder(nn.Module):
 
     def forward(self, pieces: Pieces) -> Tensor:
         """A vector for each chunk, window after window."""
-        states = self.model(input_ids=pieces.ids, attention_mask=pieces.mask).last_hidden_state.flatten(0, 1)
+        states = self.model(
+            input_ids=pieces.ids, attention_mask=pieces.mask
+        ).last_hidden_state.flatten(0, 1)
         return self.projection(torch.cat([states[pieces.first], states[pieces.last]], 1))  # type: ignore[no-any-return]
+
+    def use_int8(self) -> None:
+        """For tagging only. It pays on a processor with VNNI, and is slower on others."""
+        for parent in list(self.model.modules()):
+            for name, child in parent.named_children():
+                if isinstance(child, nn.Linear):
+                    setattr(parent, name, _Int8Linear(child))
+        # Compiling fuses the scaling with its neighbours, which otherwise eats the gain.
+        if shutil.which("g++"):
+            for layer in getattr(getattr(self.model, "encoder", None), "layer", []):
+                layer.compile(dynamic=True)
+
+
+class _Int8Linear(nn.Module):
+    def __init__(self, linear: nn.Linear) -> None:
+        super().__init__()
+        self.whole, scale = _quantised(linear.weight.detach())
+        self.scale = scale.T
+        self.bias = torch.zeros(()) if linear.bias is None else linear.bias.detach()
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        whole, scale = _quantised(inputs.flatten(0, -2))
+        outputs = torch._int_mm(whole, self.whole.T) * scale * self.scale + self.bias
+        return outputs.unflatten(0, inputs.shape[:-1])
+
+
+def _quantised(rows: Tensor) -> tuple[Tensor, Tensor]:
+    scale = rows.abs().amax(1, keepdim=True).clamp(min=1e-8) / 127
+    return (rows * (1 / scale)).round().to(torch.int8), scale

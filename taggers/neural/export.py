@@ -9,14 +9,15 @@ from taggers.errors import TaggersError
 from taggers.neural.graph import Graph
 from taggers.neural.model import CrfModel
 from taggers.runtime.exported import Export, as_iobes
-from taggers.runtime.kernel import STATE_STEP
 from taggers.runtime.features import GRAMS, HINTS
-
+from taggers.runtime.kernel import STATE_STEP
 
 
 def export(model: CrfModel, int8: bool) -> Export:
     if model.network.encoder:
-        raise TaggersError("a model with a transformer cannot be exported; make a small one with taggers distil")
+        raise TaggersError(
+            "a model with a transformer cannot be exported; make a small one with taggers distil"
+        )
     weights = {name: value.cpu().numpy() for name, value in model.network.state_dict().items()}
     arrays = dict(weights)
     if int8:
@@ -47,13 +48,25 @@ def _spell(graph: Graph, columns: int) -> bytes:
     rows = graph.input("rows", np.int64, 3)  # (column, character, spelling)
     table = graph.input("embedding", np.int8 if graph.int8 else np.float32, 2)
     vectors = [graph.node("Gather", table, graph.node("Gather", rows, at)) for at in range(columns)]
-    total = reduce(partial(graph.node, "Add"), (graph.cast(vector, np.float32) for vector in vectors))
-    inputs = graph.node("Tanh", graph.node("Mul", total, graph.weights.get("embedding.scale", np.float32(1))))
+    total = reduce(
+        partial(graph.node, "Add"), (graph.cast(vector, np.float32) for vector in vectors)
+    )
+    inputs = graph.node(
+        "Tanh", graph.node("Mul", total, graph.weights.get("embedding.scale", np.float32(1)))
+    )
     narrowed = graph.narrow(inputs)
-    states, lasts = zip(*(graph.lstm(narrowed, "characters", backward) for backward in (False, True)), strict=True)
+    states, lasts = zip(
+        *(graph.lstm(narrowed, "characters", backward) for backward in (False, True)), strict=True
+    )
     mean = graph.narrow(graph.node("ReduceMean", inputs, axes=[0], keepdims=0))
-    summary = graph.node("Tanh", graph.linear(graph.node("Concat", *lasts, mean, axis=1), "summary"))
-    both = graph.node("Flatten", graph.node("Transpose", graph.node("Concat", *states, axis=2), perm=[1, 0, 2]), axis=2)
+    summary = graph.node(
+        "Tanh", graph.linear(graph.node("Concat", *lasts, mean, axis=1), "summary")
+    )
+    both = graph.node(
+        "Flatten",
+        graph.node("Transpose", graph.node("Concat", *states, axis=2), perm=[1, 0, 2]),
+        axis=2,
+    )
     own = graph.linear(both, "from_character")
     if graph.int8:
         steps = graph.node("Mul", own, np.float32(1 / STATE_STEP))
@@ -67,20 +80,32 @@ def _state_type(graph: Graph) -> type:
 
 
 def _contextualise(graph: Graph, layers: int) -> bytes:
-    states, live = graph.input("summaries", graph.narrow_type, 3), graph.input("live", np.float32, 3)
+    states, live = (
+        graph.input("summaries", graph.narrow_type, 3),
+        graph.input("live", np.float32, 3),
+    )
     for layer in range(layers):
-        sides = [graph.lstm(states, f"context.{layer}", backward, live)[0] for backward in (False, True)]
+        sides = [
+            graph.lstm(states, f"context.{layer}", backward, live)[0] for backward in (False, True)
+        ]
         states = graph.node("Concat", *sides, axis=2)
     chosen = graph.node("GatherND", states, graph.input("places", np.int64, 2))
     return graph.finish((graph.linear(chosen, "from_context"), np.float32, 2))
 
 
 def _emit(graph: Graph, scheme: str) -> bytes:
-    states, source = graph.input("states", _state_type(graph), 2), graph.input("source", np.int64, 1)
+    states, source = (
+        graph.input("states", _state_type(graph), 2),
+        graph.input("source", np.int64, 1),
+    )
     own = graph.cast(graph.node("Gather", states, source), np.float32)
     own = graph.node("Mul", own, np.float32(STATE_STEP)) if graph.int8 else own
-    around = graph.node("Gather", graph.input("context", np.float32, 2), graph.input("chunk", np.int64, 1))
+    around = graph.node(
+        "Gather", graph.input("context", np.float32, 2), graph.input("chunk", np.int64, 1)
+    )
     hidden = graph.node("Relu", graph.node("Add", own, around))
-    weight, bias = (as_iobes(graph.weights[f"emissions.{part}"], scheme) for part in ("weight", "bias"))
+    weight, bias = (
+        as_iobes(graph.weights[f"emissions.{part}"], scheme) for part in ("weight", "bias")
+    )
     emissions = graph.node("Gemm", weight, hidden, bias[:, None], transB=1)
     return graph.finish((hidden, np.float32, 2), (emissions, np.float32, 2))

@@ -41,14 +41,23 @@ class CrfModel:
 
     @classmethod
     def described(
-        cls, description: dict[str, Any], keys: np.ndarray, weights: dict[str, torch.Tensor], encoder: Encoder | None = None
+        cls,
+        description: dict[str, Any],
+        keys: np.ndarray,
+        weights: dict[str, torch.Tensor],
+        encoder: Encoder | None = None,
     ) -> "CrfModel":
-        settings, codec = NetworkSettings(**description["network"]), Codec.from_json(description["codec"])
+        settings, codec = (
+            NetworkSettings(**description["network"]),
+            Codec.from_json(description["codec"]),
+        )
         network = Network(settings, len(keys), codec, encoder)
         network.load_state_dict(weights)
         conventions = Conventions.from_json(description["conventions"])
         calibration = Calibration(**description["calibration"])
-        return cls(settings, conventions, codec, Vocabulary(keys.astype(np.uint32)), network, calibration)
+        return cls(
+            settings, conventions, codec, Vocabulary(keys.astype(np.uint32)), network, calibration
+        )
 
     def checkpoint(self) -> dict[str, Any]:
         """Only tensors and plain values. The weights are named as Lightning names them."""
@@ -58,7 +67,9 @@ class CrfModel:
             "description": json.dumps(self.description(), ensure_ascii=False),
             "keys": torch.from_numpy(self.vocabulary.keys.astype(np.int64)),
             "encoder": asdict(encoder.spec) if encoder else None,
-            "state_dict": {f"network.{name}": value.cpu() for name, value in self.network.state_dict().items()},
+            "state_dict": {
+                f"network.{name}": value.cpu() for name, value in self.network.state_dict().items()
+            },
         }
 
     @classmethod
@@ -66,8 +77,13 @@ class CrfModel:
         checkpoint = read_checkpoint(path)
         try:
             encoder = checkpoint["encoder"] and Encoder.blank(EncoderSpec(**checkpoint["encoder"]))
-            weights = {name.removeprefix("network."): value for name, value in checkpoint["state_dict"].items()}
-            return cls.described(json.loads(checkpoint["description"]), checkpoint["keys"].numpy(), weights, encoder)
+            weights = {
+                name.removeprefix("network."): value
+                for name, value in checkpoint["state_dict"].items()
+            }
+            return cls.described(
+                json.loads(checkpoint["description"]), checkpoint["keys"].numpy(), weights, encoder
+            )
         except TaggersError:
             raise
         except (KeyError, TypeError, ValueError, RuntimeError) as error:

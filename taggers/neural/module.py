@@ -50,7 +50,13 @@ class TaggerModule(pl.LightningModule):
         self.register_buffer("owner", ranges[:, 0].clone(), persistent=False)
         if recipe.optim.freeze_encoder:
             network = self.network
-            for part in (network.embedding, network.characters, network.summary, network.context, network.encoder):
+            for part in (
+                network.embedding,
+                network.characters,
+                network.summary,
+                network.context,
+                network.encoder,
+            ):
                 if part is not None:
                     part.requires_grad_(False)
 
@@ -60,22 +66,31 @@ class TaggerModule(pl.LightningModule):
         characters, summaries = network.spell(batch.rows, batch.groups)
         encoded = None
         if network.encoder:
-            encoded = network.encoder(batch.pieces).unflatten(0, batch.spelling.shape).transpose(0, 1)
+            encoded = (
+                network.encoder(batch.pieces).unflatten(0, batch.spelling.shape).transpose(0, 1)
+            )
         summaries = torch.nn.functional.embedding(batch.spelling.T, summaries)
         context = network.contextualise(summaries, encoded).transpose(0, 1).flatten(0, 1)
-        return (characters.index_select(0, batch.source) + context.index_select(0, batch.chunk)).relu()
+        return (
+            characters.index_select(0, batch.source) + context.index_select(0, batch.chunk)
+        ).relu()
 
     def loss(self, batch: Batch) -> Tensor:
         network, hidden = self.network, self(batch)
         likelihood = network.crf.log_probability(network.emit(hidden), batch.sizes, batch.labels)
-        words = torch.cat([hidden.index_select(0, batch.firsts), hidden.index_select(0, batch.lasts)], 1)
+        words = torch.cat(
+            [hidden.index_select(0, batch.firsts), hidden.index_select(0, batch.lasts)], 1
+        )
         illegal = self.owner[batch.bundles, None] != self.owner
         heads = [
             (network.rewrite(hidden, batch.labels), batch.rewrites),
             (network.boundary(hidden, batch.labels), batch.boundaries),
             (network.bundle(words).masked_fill(illegal, -1e4), batch.bundles),
         ]
-        others = [cross_entropy(scores.float(), gold, ignore_index=-1, reduction="sum") for scores, gold in heads]
+        others = [
+            cross_entropy(scores.float(), gold, ignore_index=-1, reduction="sum")
+            for scores, gold in heads
+        ]
         return (sum(others) - (likelihood * batch.weights).sum()) / len(batch.weights)  # type: ignore[no-any-return]
 
     def training_step(self, batch: Batch, number: int) -> Tensor:
@@ -92,16 +107,24 @@ class TaggerModule(pl.LightningModule):
         predicted, order = self.network.crf.chain().viterbi(emissions, packing), packing.inverse()
         scored = np.empty(len(packing.order), bool)
         scored[packing.order] = batch.weights.cpu().numpy() > 0
-        self.dev_f1.update(predicted[order], batch.labels.cpu().numpy()[order], scored[packing.chunk][order])
+        self.dev_f1.update(
+            predicted[order], batch.labels.cpu().numpy()[order], scored[packing.chunk][order]
+        )
         self.log("dev_f1", self.dev_f1, prog_bar=True, batch_size=1)
 
-    def transfer_batch_to_device(self, batch: Batch, device: torch.device, dataloader_idx: int) -> Batch:
+    def transfer_batch_to_device(
+        self, batch: Batch, device: torch.device, dataloader_idx: int
+    ) -> Batch:
         return batch.map(lambda tensor: tensor.to(device, non_blocking=True))
 
     def configure_optimizers(self) -> Any:
         optim = self.recipe.optim
-        trained = {name: weight for name, weight in self.network.named_parameters() if weight.requires_grad}
-        pretrained = [trained.pop(name) for name in list(trained) if name.startswith("encoder.model.")]
+        trained = {
+            name: weight for name, weight in self.network.named_parameters() if weight.requires_grad
+        }
+        pretrained = [
+            trained.pop(name) for name in list(trained) if name.startswith("encoder.model.")
+        ]
         projection = [trained.pop(name) for name in list(trained) if name.startswith("encoder.")]
         groups: list[dict[str, Any]] = [
             {"params": list(trained.values())},
@@ -111,12 +134,16 @@ class TaggerModule(pl.LightningModule):
         # Lightning cannot clip gradients for a fused optimiser under fp16's loss scaling.
         optimiser = torch.optim.AdamW(
             [group for group in groups if group["params"]],
-            optim.rate, (0.9, 0.98), weight_decay=optim.weight_decay, fused=self.device.type == "cpu" and self.trainer.precision == "32-true",
+            optim.rate,
+            (0.9, 0.98),
+            weight_decay=optim.weight_decay,
+            fused=self.device.type == "cpu" and self.trainer.precision == "32-true",
         )
         steps = max(self.trainer.estimated_stepping_batches, 1)
         warmup = max(optim.warmup * steps, 1)
         schedule = torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min((step + 1) / warmup, max(steps - step, 0) / max(steps - warmup, 1), 1)
+            optimiser,
+            lambda step: min((step + 1) / warmup, max(steps - step, 0) / max(steps - warmup, 1), 1),
         )
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 

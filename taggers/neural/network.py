@@ -22,10 +22,16 @@ class Network(nn.Module):
         nn.init.normal_(self.embedding.weight[1:], std=0.05)
         self.characters = nn.LSTM(settings.embedding, settings.characters, bidirectional=True)
         self.summary = nn.Linear(2 * settings.characters + settings.embedding, context)
-        widths = [context + (encoder.width if encoder else 0)] + [2 * context] * (settings.context_layers - 1)
-        self.context = nn.ModuleList(nn.LSTM(width, context, bidirectional=True) for width in widths)
+        widths = [context + (encoder.width if encoder else 0)] + [2 * context] * (
+            settings.context_layers - 1
+        )
+        self.context = nn.ModuleList(
+            nn.LSTM(width, context, bidirectional=True) for width in widths
+        )
         self.from_character = nn.Linear(2 * settings.characters, hidden)
-        self.from_context = nn.Linear(2 * context + (encoder.width if encoder else 0), hidden, bias=False)
+        self.from_context = nn.Linear(
+            2 * context + (encoder.width if encoder else 0), hidden, bias=False
+        )
         self.emissions = nn.Linear(hidden, (4 if self.scheme == "iobes" else 2) * tags)
         self.crf = CRF(tags)
         # These three read the states after the labels are chosen.
@@ -50,7 +56,9 @@ class Network(nn.Module):
         summary = self.summary(torch.cat(summaries)).tanh()
         return self.from_character(self.dropout(torch.cat(states))), summary
 
-    def contextualise(self, summaries: Tensor, encoded: Tensor | None, packing: PackedSequence | None = None) -> Tensor:
+    def contextualise(
+        self, summaries: Tensor, encoded: Tensor | None, packing: PackedSequence | None = None
+    ) -> Tensor:
         """From (chunks, windows, width) to the same, or from the rows of a packed sequence."""
         extra = [] if encoded is None else [encoded]
         states = torch.cat([summaries, *extra], -1)
@@ -74,4 +82,6 @@ class LabelledHead(nn.Module):
         self.bias = nn.Parameter(torch.zeros(labels, choices))
 
     def forward(self, hidden: Tensor, labels: Tensor) -> Tensor:
-        return nn.functional.linear(hidden, self.weight) + nn.functional.embedding(labels, self.bias)
+        return nn.functional.linear(hidden, self.weight) + nn.functional.embedding(
+            labels, self.bias
+        )

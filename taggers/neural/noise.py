@@ -26,7 +26,9 @@ class Characters:
         return Characters(*(column[kept] for column in vars(self).values()))
 
 
-def respell(chars: Characters, window: Ints, tags: int, share: float, rng: np.random.Generator) -> Characters:
+def respell(
+    chars: Characters, window: Ints, tags: int, share: float, rng: np.random.Generator
+) -> Characters:
     """In a share of the windows, drop hamzas, swap final letters and leave out vowel letters."""
     codes, windows = chars.codes, window[-1] + 1
     noisy = (rng.random(windows) < share)[window]
@@ -43,7 +45,9 @@ def respell(chars: Characters, window: Ints, tags: int, share: float, rng: np.ra
     return chars.only(~(vowels & (rng.random(len(codes)) < 0.3)))
 
 
-def hide_names(chars: Characters, tags: int, names: list[int], share: float, rng: np.random.Generator) -> Characters:
+def hide_names(
+    chars: Characters, tags: int, names: list[int], share: float, rng: np.random.Generator
+) -> Characters:
     """Put the stand-in for foreign words in place of some segments that have a tag in `names`."""
     position, tag = np.divmod(chars.labels, tags)
     segment = np.cumsum((position == B) | (position == S)) - 1

@@ -49,12 +49,18 @@ class Prepared:
 def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
     conventions = Conventions.learn(data.train, start and start.conventions, recipe.keep_labels)
     aligner = Aligner(conventions.normaliser)
-    examples = ((example.spelling.text, example.analysis) for example in aligner.running(data.train))
+    examples = (
+        (example.spelling.text, example.analysis) for example in aligner.running(data.train)
+    )
     codec = Codec.learn(examples, start.codec if start and recipe.keep_labels else None)
 
     def table(name: str, sentences: Iterable[Sentence]) -> datasets.Dataset:
-        key = fingerprint(__version__, data.key, name, asdict(conventions.normaliser), codec.to_json())
-        return cached_table(cache_folder() / "tables" / f"{key}.arrow", _rows(sentences, aligner), codec)
+        key = fingerprint(
+            __version__, data.key, name, asdict(conventions.normaliser), codec.to_json()
+        )
+        return cached_table(
+            cache_folder() / "tables" / f"{key}.arrow", _rows(sentences, aligner), codec
+        )
 
     parts = [table("train", data.train)]
     if data.silver is not None:
@@ -68,10 +74,14 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
     settings, encoder = recipe.network, start and start.network.encoder
     if settings.encoder and not encoder:
         encoder = Encoder.pretrained(settings.encoder, settings.encoder_layers)
-    model = CrfModel(settings, conventions, codec, Vocabulary(keys), Network(settings, len(keys), codec, encoder))
+    model = CrfModel(
+        settings, conventions, codec, Vocabulary(keys), Network(settings, len(keys), codec, encoder)
+    )
     if start:
         transfer(start, model)
-    train = datasets.concatenate_datasets(parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts)
+    train = datasets.concatenate_datasets(
+        parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts
+    )
     return Prepared(model, features, train, table("dev", data.dev))
 
 
@@ -90,10 +100,16 @@ def _rows(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Itera
 def _some_spaced(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
     """Now and then, put spaces between all tokens, as tokenised input has them."""
     for number, sentence in enumerate(sentences, 1):
-        yield sentence if number % 20 else sentence_of([(t.text, t.words, True) for t in deepcopy(sentence.tokens)])
+        yield (
+            sentence
+            if number % 20
+            else sentence_of([(t.text, t.words, True) for t in deepcopy(sentence.tokens)])
+        )
 
 
-def _common_keys(tables: list[datasets.Dataset], features: Features, settings: DataSettings) -> np.ndarray:
+def _common_keys(
+    tables: list[datasets.Dataset], features: Features, settings: DataSettings
+) -> np.ndarray:
     batches = (batch for table in tables for batch in table.select_columns("text").iter(50_000))
     counts = Counter(chain.from_iterable(batch["text"] for batch in batches))
     counts[NAME] += settings.min_count
@@ -102,9 +118,13 @@ def _common_keys(tables: list[datasets.Dataset], features: Features, settings: D
     for at in range(0, len(spellings), 50_000):
         part = spellings[at : at + 50_000]
         found = features.keys(part)
-        uses = np.repeat([counts[s] for s in part], [len(s) for s in part])[:, None] * np.ones(found.shape[1])
+        uses = np.repeat([counts[s] for s in part], [len(s) for s in part])[:, None] * np.ones(
+            found.shape[1]
+        )
         uses[:, 0] += settings.min_count  # every character gets an embedding
         keys, index = np.unique(np.append(keys, found), return_inverse=True)
         totals = np.bincount(index, np.append(totals, uses))
     commonest = np.argsort(-totals, kind="stable")[: settings.max_features]
-    return np.union1d(keys[commonest[totals[commonest] >= settings.min_count]], np.zeros(1, np.uint32))
+    return np.union1d(
+        keys[commonest[totals[commonest] >= settings.min_count]], np.zeros(1, np.uint32)
+    )

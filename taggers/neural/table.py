@@ -15,7 +15,11 @@ from taggers.labels.codec import Codec, Labels, positions
 Row = tuple[str, Analysis | None, float]
 
 SCHEMA = pa.schema(
-    [("text", pa.string()), *((name, pa.list_(pa.int32())) for name in Labels._fields), ("weight", pa.float32())]
+    [
+        ("text", pa.string()),
+        *((name, pa.list_(pa.int32())) for name in Labels._fields),
+        ("weight", pa.float32()),
+    ]
 )
 
 

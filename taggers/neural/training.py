@@ -40,13 +40,24 @@ class Data(pl.LightningDataModule):
         assert trainer
         batcher = Batcher(prepared.train, prepared.model, prepared.features)
         batches = TrainingBatches(batcher, settings, self.recipe.seed, trainer.world_size)
-        sampler = RankSampler(batches.count, trainer.global_rank, trainer.world_size, self._progress)
+        sampler = RankSampler(
+            batches.count, trainer.global_rank, trainer.world_size, self._progress
+        )
         on_cuda = trainer.strategy.root_device.type == "cuda"
-        return DataLoader(batches, batch_size=None, sampler=sampler, num_workers=settings.workers, pin_memory=on_cuda)
+        return DataLoader(
+            batches,
+            batch_size=None,
+            sampler=sampler,
+            num_workers=settings.workers,
+            pin_memory=on_cuda,
+        )
 
     def _progress(self) -> tuple[int, int]:
         assert self.trainer
-        return self.trainer.current_epoch, self.trainer.fit_loop.epoch_loop.batch_progress.current.processed
+        return (
+            self.trainer.current_epoch,
+            self.trainer.fit_loop.epoch_loop.batch_progress.current.processed,
+        )
 
     def val_dataloader(self) -> DataLoader[Any]:
         assert self.trainer
@@ -88,9 +99,13 @@ def fit(prepared: Prepared, recipe: Recipe, folder: Path) -> bool:
 def _trainer(recipe: Recipe, folder: Path) -> pl.Trainer:
     unknown = recipe.trainer.keys() - inspect.signature(pl.Trainer).parameters.keys()
     if unknown:
-        raise TaggersError(f"unknown setting trainer.{min(unknown)}; see Lightning's Trainer for the names")
+        raise TaggersError(
+            f"unknown setting trainer.{min(unknown)}; see Lightning's Trainer for the names"
+        )
     if recipe.trainer.get("accelerator") in ("cuda", "gpu") and not torch.cuda.is_available():
-        raise TaggersError("no CUDA device is available; use --device cpu, or install a CUDA build of torch")
+        raise TaggersError(
+            "no CUDA device is available; use --device cpu, or install a CUDA build of torch"
+        )
     loggers: list[Any] = [MetricsFile(folder)]
     if recipe.tensorboard:
         require("tensorboard", "tensorboard")
@@ -116,7 +131,9 @@ def _trainer(recipe: Recipe, folder: Path) -> pl.Trainer:
     try:
         return pl.Trainer(**arguments)
     except (MisconfigurationException, ValueError, TypeError) as error:
-        raise TaggersError(f"{' '.join(str(error).split())}; change the --trainer settings") from error
+        raise TaggersError(
+            f"{' '.join(str(error).split())}; change the --trainer settings"
+        ) from error
 
 
 @contextmanager
@@ -130,9 +147,16 @@ def _plain_errors(folder: Path) -> Iterator[None]:
             yield
     except (MemoryError, RuntimeError, OSError) as error:
         causes = (error, error.__context__)
-        if any(getattr(cause, "errno", 0) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) for cause in causes):
-            raise TaggersError(f"{folder}: the disk is full; free some space and run again to resume") from error
-        if isinstance(error, MemoryError | torch.OutOfMemoryError) or "allocate memory" in str(error):
+        if any(
+            getattr(cause, "errno", 0) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            for cause in causes
+        ):
+            raise TaggersError(
+                f"{folder}: the disk is full; free some space and run again to resume"
+            ) from error
+        if isinstance(error, MemoryError | torch.OutOfMemoryError) or "allocate memory" in str(
+            error
+        ):
             raise TaggersError(
                 "out of memory; lower --data.batch_characters, and raise "
                 "--trainer.accumulate_grad_batches to match"

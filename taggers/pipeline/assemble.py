@@ -23,10 +23,16 @@ class Job:
         texts, first, last = [spelling.text for spelling in spellings], window.first, window.last
         self.spellings = spellings[first:last]
         if not all(texts):  # a chunk of marks alone is kept from the tagger
-            first, last, texts = first - texts[:first].count(""), last - texts[:last].count(""), list(filter(None, texts))
+            first, last, texts = (
+                first - texts[:first].count(""),
+                last - texts[:last].count(""),
+                list(filter(None, texts)),
+            )
         shapes = {at: Shape((len(text),)) for at, text in enumerate(texts)} if one_token else {}
         lexicon = renderer.lexicon
-        wanted = {at for at in range(first, last) if lexicon.is_ambiguous(texts[at])} if lexicon else ()
+        wanted = (
+            {at for at in range(first, last) if lexicon.is_ambiguous(texts[at])} if lexicon else ()
+        )
         self.passage = Passage(texts, first, last, shapes, wanted)
 
 
@@ -68,12 +74,23 @@ class Assembler:
     def add(self, job: Job, results: Results) -> Iterator[Draft]:
         """The sentences that this window completes."""
         window, (analyses, alternatives) = job.window, results.take(job)
-        gaps, chunks = window.gaps[window.first : window.last], window.chunks[window.first : window.last]
+        gaps, chunks = (
+            window.gaps[window.first : window.last],
+            window.chunks[window.first : window.last],
+        )
         cuts = self._cuts(job, chunks, analyses) if self.finds_sentences else []
         offset = window.offset
         for start, end in zip([0, *cuts], [*cuts, None], strict=True):
-            confidences: tuple[list[float], list[float]] | None = ([], []) if self.confidence else None
-            draft = self._draft or Draft(job.renderer, job.one_token, window.opens and start == 0, offset, confidences=confidences)
+            confidences: tuple[list[float], list[float]] | None = (
+                ([], []) if self.confidence else None
+            )
+            draft = self._draft or Draft(
+                job.renderer,
+                job.one_token,
+                window.opens and start == 0,
+                offset,
+                confidences=confidences,
+            )
             draft.gaps += gaps[start:end]
             draft.chunks += chunks[start:end]
             draft.analyses += analyses[start:end]
@@ -95,7 +112,9 @@ class Assembler:
         start = 0
         for at, (text, _, _, ending) in enumerate(job.spellings):
             if self._stopped and text:
-                if not trails(ending, ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])):
+                if not trails(
+                    ending, ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])
+                ):
                     cuts.append(at)
                     start, earlier, self._stopped = at, [], False
             if ending and not self._stopped:

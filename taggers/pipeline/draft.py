@@ -27,21 +27,56 @@ class Draft:
 
     def sentence(self) -> Sentence:
         plan, tokens, at, base = self.renderer.plan, [], self.offset, 0
-        for gap, raw, analysis, alternatives in zip(self.gaps, self.chunks, self.analyses, self.alternatives, strict=True):
+        for gap, raw, analysis, alternatives in zip(
+            self.gaps, self.chunks, self.analyses, self.alternatives, strict=True
+        ):
             at += len(gap)
-            for text, start, end, number, planned, segments in plan(raw, analysis, self.one_token, alternatives):
+            for text, start, end, number, planned, segments in plan(
+                raw, analysis, self.one_token, alternatives
+            ):
                 if self.confidences:
                     own, whole = self.confidences
-                    words = [Word(f, p, x, m, lemma, at + a, at + b, 1.0 if n == CERTAIN else own[base + n]) for f, p, x, m, lemma, a, b, n in planned]
+                    words = [
+                        Word(
+                            f,
+                            p,
+                            x,
+                            m,
+                            lemma,
+                            at + a,
+                            at + b,
+                            1.0 if n == CERTAIN else own[base + n],
+                        )
+                        for f, p, x, m, lemma, a, b, n in planned
+                    ]
                     confidence = 1.0 if number == CERTAIN else whole[base + number]
                 else:
-                    words, confidence = [Word(f, p, x, m, lemma, at + a, at + b) for f, p, x, m, lemma, a, b, _ in planned], None
+                    words, confidence = (
+                        [
+                            Word(f, p, x, m, lemma, at + a, at + b)
+                            for f, p, x, m, lemma, a, b, _ in planned
+                        ],
+                        None,
+                    )
                 tokens.append(Token(text, at + start, at + end, words, confidence, segments))
             at, base = at + len(raw), base + len(analysis)
         text = "".join(map(str.__add__, self.gaps, self.chunks))[len(self.gaps[0]) :]
-        return Sentence(text, tokens[0].start, at, tokens, self.starts_paragraph, self.renderer.conventions.universal)
+        return Sentence(
+            text,
+            tokens[0].start,
+            at,
+            tokens,
+            self.starts_paragraph,
+            self.renderer.conventions.universal,
+        )
 
     def conllu(self, name: str) -> str:
         """The same as `conllu.write(self.sentence(), name)`, from cached rows."""
-        rows = map(self.renderer.rows, self.chunks, self.analyses, repeat(self.one_token), self.alternatives)
+        rows = map(
+            self.renderer.rows,
+            self.chunks,
+            self.analyses,
+            repeat(self.one_token),
+            self.alternatives,
+        )
         return conllu.numbered(rows, " ".join(self.chunks), name, self.starts_paragraph)

@@ -23,12 +23,19 @@ class _Chunk(NamedTuple):
     start: int | None = None
 
 
-def retag(model: Model, renderer: Renderer, sentences: Sequence[Sentence], confidence: bool) -> list[Sentence]:
+def retag(
+    model: Model, renderer: Renderer, sentences: Sequence[Sentence], confidence: bool
+) -> list[Sentence]:
     aligner, conventions = Aligner(model.conventions.normaliser), model.conventions
     morphology = conventions.morphology
     has = [any(bundle[column] for bundle in morphology.bundles) for column in (0, 1)]
     predicted = (4,) * has[0] + (5,) * has[1]
-    copies = [_blank(sentence, conventions.kind_tags["blob"], conventions.universal, predicted, confidence) for sentence in sentences]
+    copies = [
+        _blank(
+            sentence, conventions.kind_tags["blob"], conventions.universal, predicted, confidence
+        )
+        for sentence in sentences
+    ]
     pending = [list(_chunks(sentence, aligner)) for sentence in copies]
     for last_try in (False, True):
         passages = [passage for chunks in pending for passage in _passages(chunks)]
@@ -38,15 +45,29 @@ def retag(model: Model, renderer: Renderer, sentences: Sequence[Sentence], confi
             fitted = [_fill(chunk, *next(results), renderer, last_try) for chunk in chunks]
             if not all(fitted):
                 # The model has no label for such a segment, so it gets those words one by one.
-                again.append([part for chunk, fits in zip(chunks, fitted, strict=True) for part in ([chunk] if fits else _apart(chunk.words, aligner))])
+                again.append(
+                    [
+                        part
+                        for chunk, fits in zip(chunks, fitted, strict=True)
+                        for part in ([chunk] if fits else _apart(chunk.words, aligner))
+                    ]
+                )
         pending = again
     return copies
 
 
-def _blank(sentence: Sentence, tag: str, universal: bool, predicted: tuple[int, ...], confidence: bool) -> Sentence:
+def _blank(
+    sentence: Sentence, tag: str, universal: bool, predicted: tuple[int, ...], confidence: bool
+) -> Sentence:
     sure = 1.0 if confidence else None
     tokens = [
-        Token(t.text, t.start, t.end, [Word(w.form, tag, start=w.start, end=w.end, confidence=sure) for w in t.words], sure)
+        Token(
+            t.text,
+            t.start,
+            t.end,
+            [Word(w.form, tag, start=w.start, end=w.end, confidence=sure) for w in t.words],
+            sure,
+        )
         for t in sentence.tokens
     ]
     return replace(sentence, tokens=tokens, universal=universal, predicted=predicted)
@@ -67,7 +88,14 @@ def _aligned(tokens: list[Token], aligner: Aligner) -> list[_Chunk]:
     spelling = aligner.normalise("".join(token.text for token in unspaced))
     if analysis := spelling.text and aligner.analysis(spelling, unspaced):
         ends = tuple(end for _, end, _ in tokens_of(analysis))
-        return [_Chunk(spelling, Shape(ends, tuple((s.length, len(s.tags)) for s in analysis)), words, tokens[0].start if unspaced == tokens else None)]
+        return [
+            _Chunk(
+                spelling,
+                Shape(ends, tuple((s.length, len(s.tags)) for s in analysis)),
+                words,
+                tokens[0].start if unspaced == tokens else None,
+            )
+        ]
     if len(tokens) > 1:
         return [chunk for token in tokens for chunk in _aligned([token], aligner)]
     return _apart(words, aligner)
@@ -85,17 +113,33 @@ def _apart(words: list[tuple[Word, Token]], aligner: Aligner) -> list[_Chunk]:
 def _passages(chunks: list[_Chunk]) -> Iterator[Passage]:
     for start, first, last, end in passage_bounds(len(chunks)):
         part = chunks[start:end]
-        yield Passage([c.spelling.text for c in part], first - start, last - start, dict(enumerate(c.shape for c in part)))
+        yield Passage(
+            [c.spelling.text for c in part],
+            first - start,
+            last - start,
+            dict(enumerate(c.shape for c in part)),
+        )
 
 
-def _fill(chunk: _Chunk, analysis: Analysis, segments: list[float], tokens: list[float], renderer: Renderer, force: bool) -> bool:
+def _fill(
+    chunk: _Chunk,
+    analysis: Analysis,
+    segments: list[float],
+    tokens: list[float],
+    renderer: Renderer,
+    force: bool,
+) -> bool:
     """Write an analysis into the given words, if it has their shape."""
     if tuple((s.length, len(s.tags)) for s in analysis) != chunk.shape.segments and not force:
         return False
     kinds, words = dict(chunk.spelling.kinds), iter(chunk.words)
     for number, (start, end, segment) in enumerate(spans(analysis)):
-        listed = renderer.lexicon and renderer.lexicon.tags_for(chunk.spelling.text, start, analysis)
-        fixed = all(at in kinds for at in range(start, end)) and (renderer.conventions.kind_tags[kinds[start]],)
+        listed = renderer.lexicon and renderer.lexicon.tags_for(
+            chunk.spelling.text, start, analysis
+        )
+        fixed = all(at in kinds for at in range(start, end)) and (
+            renderer.conventions.kind_tags[kinds[start]],
+        )
         tags = listed or fixed or segment.tags
         for at, (tag, (word, token)) in enumerate(zip(tags, words, strict=False)):
             if chunk.start is not None:
@@ -103,7 +147,12 @@ def _fill(chunk: _Chunk, analysis: Analysis, segments: list[float], tokens: list
                 word.start, word.end = (chunk.start + chunk.spelling.cuts[edge] for edge in span)
             bundle = segment.bundles[at] if segment.bundles and tags == segment.tags else None
             word.pos = tag
-            word.xpos, word.feats, word.lemma = renderer.annotate(without_marks(word.form), tag, bundle)
+            word.xpos, word.feats, word.lemma = renderer.annotate(
+                without_marks(word.form), tag, bundle
+            )
             if token.confidence is not None:
-                word.confidence, token.confidence = segments[number], min(token.confidence, tokens[number])
+                word.confidence, token.confidence = (
+                    segments[number],
+                    min(token.confidence, tokens[number]),
+                )
     return True

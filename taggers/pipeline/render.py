@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 from taggers.formats import conllu
 from taggers.labels.analysis import KEEP, TOKEN, Analysis, Segment, spans, spell, well_formed
@@ -53,7 +53,9 @@ class Renderer:
         for last, (segment, _) in enumerate(numbered, 1):
             end += segment.length
             # No token ends inside a ligature, where the next letter has no span.
-            if last == len(numbered) or (segment.boundary and not one_token and cuts[end] != cuts[end + 1]):
+            if last == len(numbered) or (
+                segment.boundary and not one_token and cuts[end] != cuts[end + 1]
+            ):
                 tokens.append(self._token(raw, spelling, start, end, numbered[first:last]))
                 first, start = last, end
         return tuple(tokens)
@@ -66,8 +68,12 @@ class Renderer:
         if one_token and len(kinds) == sum(segment.length for segment, _ in numbered):
             yield Segment(len(kinds), (tags[kinds[0]],), (), TOKEN), CERTAIN
             return
-        for (start, end, segment), (_, number) in zip(spans(tuple(s for s, _ in numbered)), numbered, strict=True):
-            edges = sorted({start, end, *(at + side for at in kinds if start <= at < end for side in (0, 1))})
+        for (start, end, segment), (_, number) in zip(
+            spans(tuple(s for s, _ in numbered)), numbered, strict=True
+        ):
+            edges = sorted(
+                {start, end, *(at + side for at in kinds if start <= at < end for side in (0, 1))}
+            )
             for low, high in zip(edges, edges[1:], strict=False):
                 if low in kinds:
                     fixed = (tags[kinds[low]],)
@@ -75,32 +81,51 @@ class Renderer:
                     doubted = kinds[low] == "foreign" and segment.tags == fixed
                     yield Segment(1, fixed, (), TOKEN), number if doubted else CERTAIN
                     continue
-                piece = segment if high - low == segment.length else well_formed(segment._replace(length=high - low, rewrites=()))
+                piece = (
+                    segment
+                    if high - low == segment.length
+                    else well_formed(segment._replace(length=high - low, rewrites=()))
+                )
                 yield piece._replace(boundary=TOKEN) if high in kinds else piece, number
 
-    def _token(self, raw: str, spelling: Spelling, start: int, end: int, numbered: list[tuple[Segment, int]]) -> TokenPlan:
+    def _token(
+        self,
+        raw: str,
+        spelling: Spelling,
+        start: int,
+        end: int,
+        numbered: list[tuple[Segment, int]],
+    ) -> TokenPlan:
         normalised, cuts, words, low, doubted = spelling.text, spelling.cuts, [], start, CERTAIN
         for segment, number in numbered:
             high, doubted = low + segment.length, number if doubted == CERTAIN else doubted
+            segment = _in_token(segment, len(numbered) > 1)
             if isinstance(cuts, range):
                 forms = spell(raw[low:high], segment)
             elif segment.rewrites or len(numbered) > 1:
                 forms = spell(_letters(raw, spelling, low, high, bool(segment.rewrites)), segment)
             else:
                 forms = [raw[cuts[low] : cuts[high]]]
-            for at, word in enumerate(self._cached_words(tuple(forms), normalised[low:high], segment, len(numbered) > 1)):
+            for at, word in enumerate(
+                self._cached_words(tuple(forms), normalised[low:high], segment, len(numbered) > 1)
+            ):
                 left, right = word_span(segment, at, low) if len(forms) > 1 else (low, high)
                 words.append((*word, cuts[left], cuts[right], number))
             low = high
         analysis = tuple([segment for segment, _ in numbered])
         return raw[cuts[start] : cuts[end]], cuts[start], cuts[end], doubted, tuple(words), analysis
 
-    def _rows(self, raw: str, analysis: Analysis, one_token: bool, alternatives: tuple[Analysis, ...]) -> conllu.Rows:
+    def _rows(
+        self, raw: str, analysis: Analysis, one_token: bool, alternatives: tuple[Analysis, ...]
+    ) -> conllu.Rows:
         spelling = self.normalise(raw)
         if isinstance(spelling.cuts, range) and not (spelling.kinds or one_token or self.lexicon):
             return self._simple_rows(raw, spelling.text, analysis)
         plans = self._plan(raw, analysis, one_token, alternatives)
-        tokens = [(text, words, "_" if end == len(raw) else conllu.NO_SPACE) for text, _, end, _, words, _ in plans]
+        tokens = [
+            (text, words, "_" if end == len(raw) else conllu.NO_SPACE)
+            for text, _, end, _, words, _ in plans
+        ]
         return conllu.unnumbered(tokens, self.conventions.universal)
 
     def _simple_rows(self, raw: str, normalised: str, analysis: Analysis) -> conllu.Rows:
@@ -110,19 +135,32 @@ class Renderer:
             high = low + segment.length
             alone = low == start and segment.boundary and len(segment.tags) == 1
             misc = "_" if high == len(raw) else conllu.NO_SPACE
-            rows += self._segment_rows(raw[low:high], normalised[low:high], segment, low > start or not segment.boundary, misc if alone else "_")
+            rows += self._segment_rows(
+                raw[low:high],
+                normalised[low:high],
+                segment,
+                low > start or not segment.boundary,
+                misc if alone else "_",
+            )
             if segment.boundary:
                 if not alone:
-                    rows[first] = conllu.ranged(raw[start:high], len(rows) - first, misc, rows[first])
+                    rows[first] = conllu.ranged(
+                        raw[start:high], len(rows) - first, misc, rows[first]
+                    )
                 start, first = high, len(rows)
             low = high
         return tuple(rows)
 
-    def _new_segment_rows(self, typed: str, normalised: str, segment: Segment, shared: bool, misc: str) -> list[Any]:
+    def _new_segment_rows(
+        self, typed: str, normalised: str, segment: Segment, shared: bool, misc: str
+    ) -> list[Any]:
+        segment = _in_token(segment, shared)
         words = self._words(spell(typed, segment), normalised, segment, shared)
         return [conllu.word_row(word, misc, self.conventions.universal) for word in words]
 
-    def _words(self, forms: Sequence[str], normalised: str, segment: Segment, shared: bool) -> list[Annotated]:
+    def _words(
+        self, forms: Sequence[str], normalised: str, segment: Segment, shared: bool
+    ) -> list[Annotated]:
         """`shared` says that the token has other segments."""
         words, standard = [], self.conventions.spellings if shared else None
         for at, form in enumerate(forms):
@@ -132,7 +170,13 @@ class Renderer:
                 key = plain if segment.rewrites else self._dictionary_form(plain, normalised, tag)
             if standard is not None:
                 form = standard.get(f"{tag} {plain}", plain)
-            words.append((form, tag, *self.annotate(key, tag, segment.bundles[at] if segment.bundles else None)))
+            words.append(
+                (
+                    form,
+                    tag,
+                    *self.annotate(key, tag, segment.bundles[at] if segment.bundles else None),
+                )
+            )
         return words
 
     def _dictionary_form(self, typed: str, normalised: str, tag: str) -> str:
@@ -154,13 +198,25 @@ class Renderer:
         return *bundle, morphology.lemma(form, tag, bundle)
 
 
+def _in_token(segment: Segment, shared: bool) -> Segment:
+    """A token's only word is never respelt: in CoNLL-U, its form is all that holds the text."""
+    return (
+        segment._replace(rewrites=())
+        if segment.rewrites and not shared and len(segment.tags) == 1
+        else segment
+    )
+
+
 def _letters(raw: str, spelling: Spelling, low: int, high: int, respelt: bool) -> list[str]:
     """Each character as it was typed, but a ligature's letters plainly if it has to be parted."""
     cuts, text = spelling.cuts, spelling.text
     parted = cuts[low] == cuts[low + 1] or (high < len(text) and cuts[high] == cuts[high + 1])
     letters = [raw[cuts[at] : cuts[at + 1]] for at in range(low, high)]
     if parted or (respelt and not all(letters)):
-        joined = [cuts[at] == cuts[at + 1] or (at + 1 < len(text) and cuts[at + 1] == cuts[at + 2]) for at in range(low, high)]
+        joined = [
+            cuts[at] == cuts[at + 1] or (at + 1 < len(text) and cuts[at + 1] == cuts[at + 2])
+            for at in range(low, high)
+        ]
         return [text[low + at] if joined[at] else letter for at, letter in enumerate(letters)]
     return letters
 

@@ -13,7 +13,9 @@ MODEL_JSON = "model.json"
 
 
 def damaged(path: StrPath) -> TaggersError:
-    return TaggersError(f"{path}: this is not a taggers model, or it is damaged; copy or train it again")
+    return TaggersError(
+        f"{path}: this is not a taggers model, or it is damaged; copy or train it again"
+    )
 
 
 def check_version(description: Any, path: StrPath) -> None:

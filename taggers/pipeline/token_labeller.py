@@ -21,7 +21,9 @@ class Slot(NamedTuple):
     segments: tuple[tuple[int, int], ...] = ()
 
     def admits(self, analysis: Analysis) -> bool:
-        return not self.segments or self.segments == tuple((s.length, len(s.tags)) for s in analysis)
+        return not self.segments or self.segments == tuple(
+            (s.length, len(s.tags)) for s in analysis
+        )
 
 
 class TokenTagger(Protocol):
@@ -49,7 +51,9 @@ class Tokeniser:
         return cls(learn_decisions(cases, True))
 
     def ends(self, chunk: str) -> list[int]:
-        return [at for at, contexts in _places(chunk) if decide(self.cuts, contexts, True)] + [len(chunk)]
+        return [at for at, contexts in _places(chunk) if decide(self.cuts, contexts, True)] + [
+            len(chunk)
+        ]
 
 
 def _places(chunk: str) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -85,7 +89,11 @@ class TokenLabeller:
             shape = passage.shapes.get(at)
             ends = list(shape.token_ends) if shape else self.tokeniser.ends(chunk)
             if shape and shape.segments:
-                ends = [end for end in ends if end == len(chunk) or not chunk[end - 1 : end + 1].isalpha()]
+                ends = [
+                    end
+                    for end in ends
+                    if end == len(chunk) or not chunk[end - 1 : end + 1].isalpha()
+                ]
             segments, slots = list(shape.segments if shape else ()), []
             for start, end in zip([0, *ends], ends, strict=False):
                 own: list[tuple[int, int]] = []
@@ -97,7 +105,9 @@ class TokenLabeller:
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         slots = [self.slots(passage) for passage in passages]
-        ranked = self.tagger.rank([[slot for chunk in chunks for slot in chunk] for chunks in slots])
+        ranked = self.tagger.rank(
+            [[slot for chunk in chunks for slot in chunk] for chunks in slots]
+        )
         labelling = Labelling()
         for passage, chunks, rankings in zip(passages, slots, map(iter, ranked), strict=True):
             for at, chunk in enumerate(chunks):
@@ -106,7 +116,9 @@ class TokenLabeller:
                     continue
                 if at in passage.wanted:
                     labelling.alternatives[len(labelling.analyses)] = alternatives_of(own)
-                labelling.analyses.append(tuple(segment for ranking in own for segment in ranking[0][0]))
+                labelling.analyses.append(
+                    tuple(segment for ranking in own for segment in ranking[0][0])
+                )
                 for ranking in own if confidence else ():
                     labelling.segments += segment_probabilities(ranking)
                     labelling.tokens += [ranking[0][1]] * len(ranking[0][0])
@@ -118,13 +130,19 @@ def segment_probabilities(ranking: Ranking) -> list[float]:
     if len(chosen) == 1:
         return [probability]
     placed = [(set(spans(analysis)), share) for analysis, share in others]
-    return [probability + sum(share for own, share in placed if span in own) for span in spans(chosen)]
+    return [
+        probability + sum(share for own, share in placed if span in own) for span in spans(chosen)
+    ]
 
 
 def alternatives_of(rankings: list[Ranking]) -> Ranking:
     """The chunk's chosen analysis, and those that differ from it in one token."""
     chosen = [ranking[0] for ranking in rankings]
-    variants = [[*chosen[:at], other, *chosen[at + 1 :]] for at, ranking in enumerate(rankings) for other in ranking[1:]]
+    variants = [
+        [*chosen[:at], other, *chosen[at + 1 :]]
+        for at, ranking in enumerate(rankings)
+        for other in ranking[1:]
+    ]
     first, *rest = [
         (ended(tuple(s for analysis, _ in parts for s in analysis)), prod(p for _, p in parts))
         for parts in (chosen, *variants)

@@ -89,7 +89,11 @@ class Chain:
         after_close[:] = np.exp(self.end)[:, None]
         for step, following in zip(steps[-2::-1], steps[:0:-1], strict=True):
             going = slice(step.start, step.start + following.stop - following.start)
-            w, opened, closed = weights[:, :, following], after_open[:, following], after_close[:, following]
+            w, opened, closed = (
+                weights[:, :, following],
+                after_open[:, following],
+                after_close[:, following],
+            )
             after_open[:, going] = w[I] * opened + w[E] * closed
             after_close[:, going] = moves @ (w[B] * opened + w[S] * closed)
         return Marginals(weights, moves, entry, inside, after_open, after_close)
@@ -146,5 +150,8 @@ class Marginals:
         begins = (position == B) | (position == S)
         begins[firsts] = False
         factors[begins] *= self.moves[np.roll(tag, 1)[begins], tag[begins]]
-        before, after = self.entry[tag[firsts], packed[firsts]], self.after_close[tag[lasts], packed[lasts]]
+        before, after = (
+            self.entry[tag[firsts], packed[firsts]],
+            self.after_close[tag[lasts], packed[lasts]],
+        )
         return before * np.multiply.reduceat(factors, firsts) * after  # type: ignore[no-any-return]

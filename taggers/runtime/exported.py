@@ -20,7 +20,6 @@ from taggers.runtime.labeller import CrfLabeller
 from taggers.runtime.onnx_engine import GRAPHS, OnnxEngine
 
 
-
 @dataclass(frozen=True)
 class Export:
     description: dict[str, Any]
@@ -48,27 +47,55 @@ class Export:
                 description = json.loads(archive.read(MODEL_JSON))
                 graphs = {name: archive.read(f"{name}.onnx") for name in GRAPHS}
                 names = [name for name in archive.namelist() if name.endswith(".npy")]
-                arrays = {name[:-4]: np.load(archive.open(name), allow_pickle=False) for name in names}
-        except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, NotImplementedError) as error:
+                arrays = {
+                    name[:-4]: np.load(archive.open(name), allow_pickle=False) for name in names
+                }
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            KeyError,
+            ValueError,
+            EOFError,
+            NotImplementedError,
+        ) as error:
             raise damaged(path) from error
         check_version(description, path)
         return cls(description, graphs, arrays)
 
     def model(self, threads: int | None = None) -> Model:
         description, arrays = self.description, self.arrays
-        small = {name: array.astype(np.float32) for name, array in arrays.items() if name.startswith(("crf", "rewrite", "bound", "bundle", "emissions"))}
+        small = {
+            name: array.astype(np.float32)
+            for name, array in arrays.items()
+            if name.startswith(("crf", "rewrite", "bound", "bundle", "emissions"))
+        }
         network = description["network"]
-        small |= {name: as_iobes(small[name], network["scheme"]) for name in ("emissions.weight", "emissions.bias")}
-        engine = OnnxEngine(self.graphs, arrays["embedding.weight"], network["hidden"], network["context"], threads or 1)
+        small |= {
+            name: as_iobes(small[name], network["scheme"])
+            for name in ("emissions.weight", "emissions.bias")
+        }
+        engine = OnnxEngine(
+            self.graphs,
+            arrays["embedding.weight"],
+            network["hidden"],
+            network["context"],
+            threads or 1,
+        )
         codec, vocabulary = Codec.from_json(description["codec"]), Vocabulary(arrays["keys"])
         labeller = CrfLabeller(engine, codec, vocabulary, network["analysers"], small)
         conventions = Conventions.from_json(description["conventions"])
-        return Model(labeller, conventions, Calibration(**description["calibration"]), network["scheme"])
+        return Model(
+            labeller, conventions, Calibration(**description["calibration"]), network["scheme"]
+        )
 
 
 def as_iobes(emitting: np.ndarray, scheme: str) -> np.ndarray:
     """IOB is IOBES with E scored as I, and S as B."""
-    return emitting if scheme == "iobes" else np.concatenate([np.split(emitting, 2)[at] for at in (B, I, I, B)])
+    return (
+        emitting
+        if scheme == "iobes"
+        else np.concatenate([np.split(emitting, 2)[at] for at in (B, I, I, B)])
+    )
 
 
 def is_export(path: StrPath) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from taggers.lexicon.analyser import Reading
 from taggers.lexicon.analysers import Analysers
 from taggers.memo import Memo
-from taggers.runtime.layout import Ints, ranges, starts_of
+from taggers.runtime.layout import Ints, ranges
 
 Keys = NDArray[np.uint32]
 
@@ -58,7 +58,9 @@ def gram_keys(codes: Ints, lengths: Ints) -> Keys:
     tail = (sums[last + 1] - sums[index]) * _INVERSES[position]
 
     left, right = before * _BASE + here, here * _BASE + after
-    grams = np.stack([here, left, right, left * _BASE + after, right * _BASE + beyond, head, tail], 1)
+    grams = np.stack(
+        [here, left, right, left * _BASE + after, right * _BASE + beyond, head, tail], 1
+    )
     mixed = (grams * _BASE + np.arange(GRAMS, dtype=np.uint64)) * _MIX
     keys = (((mixed ^ (mixed >> np.uint64(32))) * _MIX) >> np.uint64(32)).astype(np.uint32)
     keys[~letter | (index - first < 2), 5] = 0

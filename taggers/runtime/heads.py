@@ -11,7 +11,9 @@ from taggers.labels.codec import Codec, E, Labels
 from taggers.memo import Memo
 from taggers.runtime.layout import Floats, Ints, split_bytes
 
-WEIGHTS = [f"{head}.{part}" for head in ("rewrite", "boundary", "bundle") for part in ("weight", "bias")]
+WEIGHTS = [
+    f"{head}.{part}" for head in ("rewrite", "boundary", "bundle") for part in ("weight", "bias")
+]
 
 
 class Finished(NamedTuple):
@@ -31,7 +33,9 @@ class Heads:
         self._tags = len(codec.tags)
         self.slots = max(map(len, codec.tags))
         # For each letter and label, a row of `allowed`. The first row allows only KEEP.
-        letters = {char: number for number, char in enumerate(sorted({use[0] for use in codec.seen}), 1)}
+        letters = {
+            char: number for number, char in enumerate(sorted({use[0] for use in codec.seen}), 1)
+        }
         self._letters = np.zeros(max(map(ord, letters), default=0) + 2, np.int64)
         self._letters[list(map(ord, letters))] = list(letters.values())
         self.groups = np.zeros((len(letters) + 1, 4 * self._tags), np.int64)
@@ -40,10 +44,14 @@ class Heads:
             self.groups[letters[char], label] = len(allowed)
             allowed.append([rewrite for _, _, rewrite in uses])
         self.options = np.array(list(map(len, allowed)))
-        self.allowed = np.array([own + own[:1] * (self.options.max() - len(own)) for own in allowed])
+        self.allowed = np.array(
+            [own + own[:1] * (self.options.max() - len(own)) for own in allowed]
+        )
         self._analyses: Memo[bytes, Analysis] = Memo(40_000)
 
-    def finish(self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints, lengths: Ints) -> Finished:
+    def finish(
+        self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints, lengths: Ints
+    ) -> Finished:
         """Characters are in reading order, and `rows` gives each one's row of `hidden`."""
         table = np.zeros((len(labels), 3 + self.slots), np.int32)
         lasts = np.flatnonzero(labels >= E * self._tags)
@@ -54,22 +62,38 @@ class Heads:
         final = np.zeros(len(labels), bool)
         final[ends - 1] = True
         at_last, final = hidden[rows[lasts]], final[lasts]
-        odds = _softmax(self.weights["boundary.weight"] @ at_last.T + self.weights["boundary.bias"][labels[lasts]].T)
+        odds = _softmax(
+            self.weights["boundary.weight"] @ at_last.T
+            + self.weights["boundary.bias"][labels[lasts]].T
+        )
         inside = (odds[INSIDE] > 0.5) & ~final
-        table[lasts, 2] = np.where(inside, INSIDE, np.where(final & (odds[SENTENCE] > odds[TOKEN]), SENTENCE, TOKEN))
+        table[lasts, 2] = np.where(
+            inside, INSIDE, np.where(final & (odds[SENTENCE] > odds[TOKEN]), SENTENCE, TOKEN)
+        )
         boundary = np.where(final, 1, np.maximum(odds[INSIDE], 1 - odds[INSIDE]))
         table[lasts, 3:] = self._bundles(hidden, rows[firsts], at_last, labels[lasts] % self._tags)
 
-        return Finished(self.analyses(table, lengths), firsts, lasts, ~inside, np.multiply.reduceat(spelling, firsts), boundary)
+        return Finished(
+            self.analyses(table, lengths),
+            firsts,
+            lasts,
+            ~inside,
+            np.multiply.reduceat(spelling, firsts),
+            boundary,
+        )
 
     def analyses(self, table: np.ndarray, lengths: Ints) -> list[Analysis]:
         """From a row for each character: its label, rewrite, boundary and bundles."""
-        return self._analyses.get(split_bytes(table, lengths), lambda missing: map(self._decode, missing))
+        return self._analyses.get(
+            split_bytes(table, lengths), lambda missing: map(self._decode, missing)
+        )
 
     def letter_numbers(self, codes: Ints) -> Ints:
         return self._letters.take(codes, mode="clip")
 
-    def _rewrites(self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints) -> tuple[Ints, Floats]:
+    def _rewrites(
+        self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints
+    ) -> tuple[Ints, Floats]:
         group = self.groups[self.letter_numbers(codes), labels]
         rewrites, probabilities = self.allowed[group, 0], np.ones(len(labels), np.float32)
         open_to = np.flatnonzero(self.options[group] > 1)
@@ -77,7 +101,9 @@ class Heads:
         options = self.allowed.T[:, group]
         scores = (hidden[rows[open_to]] @ self.weights["rewrite.weight"].T)[own, options]
         scores += self.weights["rewrite.bias"][labels[open_to], options]
-        odds = _softmax(np.where(np.arange(len(options))[:, None] < self.options[group], scores, -np.inf))
+        odds = _softmax(
+            np.where(np.arange(len(options))[:, None] < self.options[group], scores, -np.inf)
+        )
         rewrites[open_to], probabilities[open_to] = options[odds.argmax(0), own], odds.max(0)
         return rewrites, probabilities
 
@@ -101,7 +127,9 @@ class Heads:
         labels, bundles = cells[::width], []
         for at, label in enumerate(labels):
             if label >= E * self._tags:
-                bundles += cells[at * width + 3 : at * width + 3 + len(self.codec.tags[label % self._tags])]
+                bundles += cells[
+                    at * width + 3 : at * width + 3 + len(self.codec.tags[label % self._tags])
+                ]
         return self.codec.decode(Labels(labels, cells[1::width], cells[2::width], bundles))
 
 

@@ -32,7 +32,10 @@ class Kernel:
         transitions = _padded(take("crf.transitions", tags, tags))
         emit_weight = _padded(take("emissions.weight", 4 * tags, hidden).T)
         bundle_weight = _padded(take("bundle.weight", bundles, 2 * hidden).T, spare=_LANES)
-        ranges = [[codec.bundle_ranges[tag] for tag in own] + [(0, 0)] * (heads.slots - len(own)) for own in codec.tags]
+        ranges = [
+            [codec.bundle_ranges[tag] for tag in own] + [(0, 0)] * (heads.slots - len(own))
+            for own in codec.tags
+        ]
         if heads.allowed.min() < 0 or heads.allowed.max() >= rewrites:
             raise ValueError("a rewrite is out of range")
         self._arrays = (
@@ -48,22 +51,36 @@ class Kernel:
             take("boundary.bias", 4 * tags, 3),
             bundle_weight,
             _padded(take("bundle.bias", bundles), spare=_LANES),
-            *(np.array(table, np.int32) for table in (heads.groups, heads.options, heads.allowed, ranges)),
+            *(
+                np.array(table, np.int32)
+                for table in (heads.groups, heads.options, heads.allowed, ranges)
+            ),
         )
         widths = transitions.shape[1], emit_weight.shape[1], rewrites, bundle_weight.shape[1]
         self._sizes = (hidden, tags, *widths, heads.slots, heads.allowed.shape[1], STATE_STEP)
 
     def label(self, scored: Scored, confidence: bool) -> Labelling:
         assert compiled
-        if scored.states.shape != (len(scored.codes), self.hidden) or scored.context.shape[1] != self.hidden or scored.rows.max() >= len(scored.context):
+        if (
+            scored.states.shape != (len(scored.codes), self.hidden)
+            or scored.context.shape[1] != self.hidden
+            or scored.rows.max() >= len(scored.context)
+        ):
             raise ValueError("the network's output does not fit its weights")
         table = np.zeros((scored.lengths.sum(), 3 + self.heads.slots), np.int32)
         segments, tokens = np.empty((2, len(table) * confidence))
         chunks = np.stack([scored.rows, scored.starts, scored.lengths], 1)
-        letters, context = self.heads.letter_numbers(scored.codes), np.ascontiguousarray(scored.context, np.float32)
+        letters, context = (
+            self.heads.letter_numbers(scored.codes),
+            np.ascontiguousarray(scored.context, np.float32),
+        )
         arrays = (*self._arrays, scored.states, letters, context, chunks, table, segments, tokens)
         found = compiled.decode(self._sizes, scored.lengths.max(), arrays)
-        return Labelling(self.heads.analyses(table, scored.lengths), segments[:found].tolist(), tokens[:found].tolist())
+        return Labelling(
+            self.heads.analyses(table, scored.lengths),
+            segments[:found].tolist(),
+            tokens[:found].tolist(),
+        )
 
 
 def _padded(array: Floats, spare: int = 0) -> Floats:

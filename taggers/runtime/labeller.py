@@ -12,7 +12,16 @@ from taggers.runtime import kernel
 from taggers.runtime.chain import FORBIDDEN, Chain, Marginals
 from taggers.runtime.features import Features, Vocabulary, code_points
 from taggers.runtime.heads import Finished, Heads
-from taggers.runtime.layout import Floats, Ints, Packing, Scored, length_groups, ranges, split_bytes, starts_of
+from taggers.runtime.layout import (
+    Floats,
+    Ints,
+    Packing,
+    Scored,
+    length_groups,
+    ranges,
+    split_bytes,
+    starts_of,
+)
 
 #: Spellings whose character level is kept.
 CACHED_SPELLINGS = 40_000
@@ -35,33 +44,50 @@ class Engine(Protocol):
         """A hidden vector for each chunk of the passages, which lie end to end."""
         ...
 
-    def emit(self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints) -> tuple[Floats, Floats]:
+    def emit(
+        self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints
+    ) -> tuple[Floats, Floats]:
         """Each character's hidden vector, and the emissions as (4, tags, characters)."""
         ...
 
 
 class CrfLabeller:
-    def __init__(self, engine: Engine, codec: Codec, vocabulary: Vocabulary, analysers: Sequence[str], weights: Mapping[str, Floats]) -> None:
+    def __init__(
+        self,
+        engine: Engine,
+        codec: Codec,
+        vocabulary: Vocabulary,
+        analysers: Sequence[str],
+        weights: Mapping[str, Floats],
+    ) -> None:
         self.engine, self.codec, self.vocabulary = engine, codec, vocabulary
         self.features, self.heads = Features(analysers), Heads(codec, weights)
         self.chain = Chain(*(weights[f"crf.{name}"] for name in ("start", "transitions", "end")))
         can_compile = kernel.compiled and engine.state.base == np.int16
-        self.kernel = kernel.Kernel(self.heads, weights, engine.state.shape[0]) if can_compile else None
+        self.kernel = (
+            kernel.Kernel(self.heads, weights, engine.state.shape[0]) if can_compile else None
+        )
         # As bytes, which join fast and do not keep their batch's array alive.
         self._spelt: Memo[str, tuple[bytes, bytes]] = Memo(CACHED_SPELLINGS)
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         numbers: dict[str, int] = {}
-        spelling = np.array([numbers.setdefault(chunk, len(numbers)) for p in passages for chunk in p.chunks])
+        spelling = np.array(
+            [numbers.setdefault(chunk, len(numbers)) for p in passages for chunk in p.chunks]
+        )
         spelt = self._spelt.get(list(numbers), self._spell)
         states = np.frombuffer(b"".join([pair[0] for pair in spelt]), self.engine.state)
         summaries = np.frombuffer(b"".join([pair[1] for pair in spelt]), self.engine.summary)
-        context = self.engine.contextualise(summaries[spelling], [passage.chunks for passage in passages])
+        context = self.engine.contextualise(
+            summaries[spelling], [passage.chunks for passage in passages]
+        )
 
         sizes, firsts, lasts = np.array([(len(p.chunks), p.first, p.last) for p in passages]).T
         own = ranges(starts_of(sizes) + firsts, lasts - firsts)
         codes, lengths = code_points(list(numbers))
-        scored = Scored(states, codes, context, own, starts_of(lengths)[spelling[own]], lengths[spelling[own]])
+        scored = Scored(
+            states, codes, context, own, starts_of(lengths)[spelling[own]], lengths[spelling[own]]
+        )
         shapes, wanted = _requests(passages)
         if self.kernel and not shapes and not wanted:
             return self.kernel.label(scored, confidence)
@@ -72,13 +98,25 @@ class CrfLabeller:
         return labelling
 
     def _decode(
-        self, scored: Scored, block: range, shapes: dict[int, Shape], wanted: dict[int, float], confidence: bool, labelling: Labelling
+        self,
+        scored: Scored,
+        block: range,
+        shapes: dict[int, Shape],
+        wanted: dict[int, float],
+        confidence: bool,
+        labelling: Labelling,
     ) -> None:
         """Add a block of chunks to the labelling."""
         part = slice(block.start, block.stop)
         lengths = scored.lengths[part]
-        packing, starts, source = Packing.of(lengths), starts_of(lengths), ranges(scored.starts[part], lengths)
-        hidden, emissions = self.engine.emit(scored.states, source[packing.flat], scored.context, scored.rows[part][packing.chunk])
+        packing, starts, source = (
+            Packing.of(lengths),
+            starts_of(lengths),
+            ranges(scored.starts[part], lengths),
+        )
+        hidden, emissions = self.engine.emit(
+            scored.states, source[packing.flat], scored.context, scored.rows[part][packing.chunk]
+        )
         packed, codes = packing.inverse(), scored.codes[source]
         for at in shapes.keys() & block if shapes else ():
             start = starts[at - block.start]
@@ -95,20 +133,30 @@ class CrfLabeller:
             segments, tokens = _confidences(marginals, finished, labels, packed)
             labelling.segments += segments
             labelling.tokens += tokens
-        best = marginals.of_spans(labels, packed, starts, starts + lengths - 1).tolist() if asked else []
+        best = (
+            marginals.of_spans(labels, packed, starts, starts + lengths - 1).tolist()
+            if asked
+            else []
+        )
         for at in asked:
             start, probability = starts[at - block.start], best[at - block.start]
             own = slice(start, start + scored.lengths[at])
             if probability > wanted[at]:
                 labelling.alternatives[at] = [(labelling.analyses[at], probability)]
             else:
-                labelling.alternatives[at] = self._ranking(hidden, emissions, packed[own], codes[own], probability, wanted[at])
+                labelling.alternatives[at] = self._ranking(
+                    hidden, emissions, packed[own], codes[own], probability, wanted[at]
+                )
 
     def _spell(self, spellings: list[str]) -> list[tuple[bytes, bytes]]:
         ordered = sorted(spellings, key=len)
         lengths = np.fromiter(map(len, ordered), np.int64)
-        states, summaries = self.engine.spell(self.vocabulary.rows(self.features.keys(ordered)), length_groups(lengths))
-        pairs = zip(split_bytes(states, lengths), split_bytes(summaries, np.ones_like(lengths)), strict=True)
+        states, summaries = self.engine.spell(
+            self.vocabulary.rows(self.features.keys(ordered)), length_groups(lengths)
+        )
+        pairs = zip(
+            split_bytes(states, lengths), split_bytes(summaries, np.ones_like(lengths)), strict=True
+        )
         spelt = dict(zip(ordered, pairs, strict=True))
         return [spelt[spelling] for spelling in spellings]
 
@@ -120,11 +168,15 @@ class CrfLabeller:
             # Where no tag has that many words, any will do, and the caller sees the mismatch.
             fits = np.array([len(tags) == words for tags in self.codec.tags])
             mask[:, :, start : start + length] = FORBIDDEN
-            mask[positions(length), :, range(start, start + length)] = np.where(fits | ~fits.any(), 0, FORBIDDEN)
+            mask[positions(length), :, range(start, start + length)] = np.where(
+                fits | ~fits.any(), 0, FORBIDDEN
+            )
             start += length
         return mask
 
-    def _ranking(self, hidden: Floats, emissions: Floats, rows: Ints, codes: Ints, best: float, enough: float) -> Ranking:
+    def _ranking(
+        self, hidden: Floats, emissions: Floats, rows: Ints, codes: Ints, best: float, enough: float
+    ) -> Ranking:
         paths, probabilities, top = [], [], None
         for score, path in self.chain.best_paths(emissions[:, :, rows]):
             top = score if top is None else top
@@ -133,7 +185,13 @@ class CrfLabeller:
             if len(paths) == ALTERNATIVES or sum(probabilities) > enough:
                 break
         count = len(paths)
-        finished = self.heads.finish(hidden, np.tile(rows, count), np.tile(codes, count), np.ravel(paths), np.full(count, len(rows)))
+        finished = self.heads.finish(
+            hidden,
+            np.tile(rows, count),
+            np.tile(codes, count),
+            np.ravel(paths),
+            np.full(count, len(rows)),
+        )
         return list(zip(finished.analyses, probabilities, strict=True))
 
 
@@ -150,8 +208,12 @@ def _requests(passages: Sequence[Passage]) -> tuple[dict[int, Shape], dict[int, 
     return shapes, wanted
 
 
-def _confidences(marginals: Marginals, finished: Finished, labels: Ints, packed: Ints) -> tuple[list[float], list[float]]:
-    segments = marginals.of_spans(labels, packed, finished.firsts, finished.lasts) * finished.spelling
+def _confidences(
+    marginals: Marginals, finished: Finished, labels: Ints, packed: Ints
+) -> tuple[list[float], list[float]]:
+    segments = (
+        marginals.of_spans(labels, packed, finished.firsts, finished.lasts) * finished.spelling
+    )
     closing = np.flatnonzero(finished.ends_token)
     opening = np.append(0, closing[:-1] + 1)
     tokens = marginals.of_spans(labels, packed, finished.firsts[opening], finished.lasts[closing])

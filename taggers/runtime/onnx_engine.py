@@ -15,7 +15,14 @@ _SPELT, _EMITTED = 1200, 600
 
 
 class OnnxEngine:
-    def __init__(self, graphs: dict[str, bytes], embedding: np.ndarray, hidden: int, context: int, threads: int) -> None:
+    def __init__(
+        self,
+        graphs: dict[str, bytes],
+        embedding: np.ndarray,
+        hidden: int,
+        context: int,
+        threads: int,
+    ) -> None:
         self._arguments = graphs, embedding, hidden, context, threads
         self._embedding = embedding
         int8 = embedding.dtype == np.int8
@@ -25,7 +32,8 @@ class OnnxEngine:
         options.intra_op_num_threads, options.log_severity_level = threads, 3
         options.enable_mem_pattern = False  # it keeps a plan for every shape that it meets
         self._spell, self._contextualise, self._emit = (
-            onnxruntime.InferenceSession(graphs[name], options, ["CPUExecutionProvider"]) for name in GRAPHS
+            onnxruntime.InferenceSession(graphs[name], options, ["CPUExecutionProvider"])
+            for name in GRAPHS
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -36,7 +44,9 @@ class OnnxEngine:
         for length, count in groups:
             group = rows[start : (start := start + length * count)].reshape(count, length, -1)
             for part in np.array_split(group, -(-length * count // _SPELT)):
-                results.append(self._spell.run(None, {"rows": part.T.copy(), "embedding": self._embedding}))
+                results.append(
+                    self._spell.run(None, {"rows": part.T.copy(), "embedding": self._embedding})
+                )
         states, summaries = zip(*results, strict=True)
         return np.concatenate(states), np.concatenate(summaries)
 
@@ -47,11 +57,20 @@ class OnnxEngine:
         grid = np.zeros((step.max() + 1, rows.max() + 1, summaries.shape[1]), summaries.dtype)
         live = np.zeros((*grid.shape[:2], 1), np.float32)
         grid[step, row], live[step, row] = summaries, 1
-        return self._contextualise.run(None, {"summaries": grid, "live": live, "places": np.stack([step, row], 1)})[0]
+        return self._contextualise.run(
+            None, {"summaries": grid, "live": live, "places": np.stack([step, row], 1)}
+        )[0]
 
-    def emit(self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints) -> tuple[Floats, Floats]:
+    def emit(
+        self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints
+    ) -> tuple[Floats, Floats]:
         parts = [slice(at, at + _EMITTED) for at in range(0, len(source), _EMITTED)]
-        results = [self._emit.run(None, {"states": states, "source": source[p], "context": context, "chunk": chunk[p]}) for p in parts]
+        results = [
+            self._emit.run(
+                None, {"states": states, "source": source[p], "context": context, "chunk": chunk[p]}
+            )
+            for p in parts
+        ]
         hidden, emissions = zip(*results, strict=True)
         return np.concatenate(hidden), np.concatenate(emissions, 1).reshape(4, -1, len(source))
 

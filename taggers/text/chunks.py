@@ -11,11 +11,10 @@ MARGIN = 12
 # Control characters and lone surrogates cannot be shown, so they part chunks as spaces do.
 _SPACE = r"\s\x00-\x1f\x7f-\x9f\ud800-\udfff"
 _INVISIBLE = "\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff"
-_CHUNK = re.compile(
-    f"((?<![^{_SPACE}])[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+)"
-)
+_CHUNK = re.compile(f"((?<![^{_SPACE}])[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+)")
 _NEWLINE = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028\x0b])"
 _BLANK_LINE = re.compile(f"{_NEWLINE}.*?{_NEWLINE}|[\u2029\f]", re.DOTALL)
+_EMPTY_LINE = re.compile(f"{_NEWLINE}[ \t]*{_NEWLINE}")
 _LINE_END = re.compile(f"{_NEWLINE}|[\u2029\f]")
 _LAST_SPACE = re.compile(f".*[{_SPACE}]", re.DOTALL)
 
@@ -66,6 +65,22 @@ def windows(blocks: Iterable[str], by_line: bool = False) -> Iterator[Window]:
             yield cut(first + WINDOW, closes=False)
     if chunks:
         yield cut(len(chunks), closes=True)
+
+
+def paragraph_runs(blocks: Iterable[str], by_line: bool, size: int) -> Iterator[str]:
+    """The same text in runs of whole paragraphs, each of at least `size` characters but the last."""
+    ends = _LINE_END if by_line else _EMPTY_LINE
+    held: list[str] = []
+    length = 0
+    for block in blocks:
+        start = 0
+        while end := ends.search(block, start + max(size - length, 0)):
+            yield "".join(held) + block[start : end.end()]
+            held, length, start = [], 0, end.end()
+        held.append(block[start:])
+        length += len(held[-1])
+    if length:
+        yield "".join(held)
 
 
 def passage_bounds(length: int) -> Iterator[tuple[int, int, int, int]]:

@@ -49,7 +49,9 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[str]:
         try:
             file = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
         except OSError as error:
-            raise TaggersError(f"{path}: {error.strerror}; give the path of a readable file") from error
+            raise TaggersError(
+                f"{path}: {error.strerror}; give the path of a readable file"
+            ) from error
         yield from decode(file, name_of(path), encoding)
 
 

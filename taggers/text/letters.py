@@ -17,7 +17,9 @@ _MARK = (
     r"\ufc5e-\ufc63\ufcf2-\ufcf4\ufe70-\ufe7f\p{Variation_Selector}"
 )
 MARKS = regex.compile(f"[{_MARK}]")
-_EMOJI_START = r"[\p{Extended_Pictographic}\p{Regional_Indicator}\p{Emoji_Modifier}]|[0-9#*]\ufe0f?\u20e3"
+_EMOJI_START = (
+    r"[\p{Extended_Pictographic}\p{Regional_Indicator}\p{Emoji_Modifier}]|[0-9#*]\ufe0f?\u20e3"
+)
 _CLUSTER = regex.compile(
     rf"(?P<emoji>(?={_EMOJI_START})\X[{_MARK}]*)"
     rf"|\p{{Script=Arabic}}(?<=\p{{L}})[{_MARK}{TATWEEL}]*"
@@ -98,4 +100,4 @@ def main_script(text: str, otherwise: str) -> str:
     if len(found) < 2:
         return found[0] if found else otherwise
     counts = script_counts(text)
-    return max(counts, key=lambda script: (counts[script], script == otherwise))
+    return max(counts, key=counts.__getitem__)

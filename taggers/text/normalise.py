@@ -124,7 +124,12 @@ class Normaliser:
         emoji_only = bool(kinds) and all(kinds.get(at) == "emoji" for at in range(len(text)))
         ending = Ending.CLOSER if emoji_only else ending_of(plain)
         unmoved = len(chars) == len(chunk) <= MAX_LENGTH and isinstance(offsets, range)
-        return Spelling("".join(chars), _IDENTITY[len(chars)] if unmoved else cuts, tuple(sorted(kinds.items())), ending)
+        return Spelling(
+            "".join(chars),
+            _IDENTITY[len(chars)] if unmoved else cuts,
+            tuple(sorted(kinds.items())),
+            ending,
+        )
 
     @cached_property
     def _special(self) -> regex.Pattern[str]:

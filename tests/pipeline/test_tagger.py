@@ -1,0 +1,185 @@
+import itertools
+import multiprocessing
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import taggers
+from taggers.formats import conllu, plain
+from taggers.formats.treebank import Treebank
+from taggers.pipeline.assemble import MAX_SENTENCE
+from tests.helpers import ROOT, analysed, assert_offsets, conllu_faults, tags
+
+LINES = [
+    line
+    for name in ("he", "ar")
+    for line in (ROOT / f"data/{name}.txt").read_text("utf-8").splitlines()
+]
+PIECES = [
+    *"אבהולמש",
+    *"اللبكةوه",
+    *" \n.\"'-0a#@_",
+    "בבית",
+    "ספרו",
+    "ﻷنه",
+    "للشعب",
+    "ﷺ",
+    "\u05b8",
+    "\u064e",
+    "\u0654",
+    "\u200f",
+    "\u200d",
+    "ـ",
+    "👍",
+    "\ufffc",
+]
+TEXTS = st.lists(st.sampled_from(PIECES) | st.characters() | st.just("\ud800"), max_size=25).map(
+    "".join
+)
+
+
+@settings(max_examples=400)
+@given(TEXTS, st.sampled_from(["text", "lines", "tokens"]))
+def test_any_text_keeps_the_offset_promises(auto, text, mode):
+    document = auto(text, input=mode)
+    assert_offsets(document)
+    for sentence in document.sentences:
+        assert plain.segments(sentence).split() and plain.labels(sentence)
+        assert all(
+            "".join(text for text, _ in token.segments()) == token.text for token in sentence.tokens
+        )
+        assert [w.form for s in auto.retag([sentence]) for w in s.words] == [
+            w.form for w in sentence.words
+        ]
+
+
+@settings(max_examples=15)
+@given(st.lists(TEXTS, min_size=20, max_size=30))
+def test_any_text_gives_valid_conllu_by_either_path(auto, tmp_path, texts):
+    drafts = [
+        draft
+        for draft in auto.drafts(
+            (([text], "Arabic") for text in [*texts, "א"]), input="text", confidence=False
+        )
+        if draft
+    ]
+    output = "".join(draft.conllu(str(number)) for number, draft in enumerate(drafts))
+    assert output == "".join(
+        conllu.write(draft.sentence(), str(number)) for number, draft in enumerate(drafts)
+    )
+    (tmp_path / "out.conllu").write_bytes(output.encode())
+    assert conllu_faults(tmp_path / "out.conllu") == []
+
+
+def test_the_validator_can_fail(tmp_path):
+    (tmp_path / "bad.conllu").write_text("1\tword\n")
+    assert conllu_faults(tmp_path / "bad.conllu")
+
+
+def test_a_result_does_not_depend_on_its_batch():
+    alone = [taggers.load()(line) for line in LINES[:3]] + list(map(taggers.load(), LINES[3:]))
+    assert list(taggers.load().pipe(LINES)) == alone
+
+
+def test_auto_follows_each_paragraph(auto, he, ar):
+    hebrew, arabic = "הילד הלך לבית.", "ذهب الولد إلى المدرسة."
+    mixed = auto(f"{arabic}\n\nGoogle\n\n{hebrew}\n\nGoogle")
+    assert tags(mixed) == tags(ar(arabic)) + tags(ar("Google")) + tags(he(hebrew)) + tags(
+        he("Google")
+    )
+
+
+def test_an_unwritten_word_has_an_empty_span(he):
+    (token,) = [token for token in he("הוא קרא את ספרו החדש.").tokens if token.text == "ספרו"]
+    assert [(w.form, w.end - w.start) for w in token.words] == [
+        ("ספר_", 3),
+        ("_של_", 0),
+        ("_הוא", 1),
+    ]
+
+
+def test_pipe_is_lazy(he):
+    assert [d.text for d in itertools.islice(he.pipe(itertools.cycle(["שלום", ""])), 3)] == [
+        "שלום",
+        "",
+        "שלום",
+    ]
+
+
+def test_the_wrong_form_of_call_names_the_right_one(he):
+    with pytest.raises(TypeError, match=r"tagger\(text\)"):
+        he.pipe("שלום")
+    with pytest.raises(TypeError, match=r"tagger\.pipe"):
+        he(["שלום"])
+
+
+def test_threads_and_spawned_workers_share_a_tagger(he):
+    expected, fresh = list(he.pipe(LINES)), pickle.loads(pickle.dumps(he))
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(fresh, LINES * 5)) == expected * 5
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(he, LINES, len(LINES)) == expected
+
+
+def test_endless_text_with_no_stop_comes_out_in_bounded_sentences(he):
+    sentences = itertools.islice(he.stream(itertools.repeat("הילד הלך לבית ")), 30)
+    assert all(len(sentence.tokens) < 2 * MAX_SENTENCE for sentence in sentences)
+
+
+def test_a_pasted_image_is_one_token(he):
+    document = he("ראו " + "iVBORw0KGgo+/" * 80_000 + " כאן")
+    assert [len(token.text) for token in document.tokens] == [3, 1_040_000, 3]
+    assert document.tokens[1].words[0].pos == "X"
+
+
+@pytest.mark.parametrize("kind", ["crf", "hmm", "ngram", "maxent", "mxl", "baseline"])
+class TestEveryKind:
+    def test_learns_the_toy_grammar(self, trained, toy_dev, kind):
+        scores = taggers.evaluate(trained(kind), toy_dev)
+        assert (
+            min(scores[name] for name in ("Words", "UPOS", "XPOS", "UFeats", "Lemmas", "Sentences"))
+            > 95
+        )
+
+    def test_keeps_offsets_on_strange_text(self, trained, kind):
+        assert_offsets(
+            taggers.load(trained(kind))(
+                "\n".join([*LINES[:2], *PIECES, "".join(PIECES), LINES[-1]])
+            )
+        )
+
+    def test_keeps_given_tokens_and_lines(self, trained, kind):
+        document = taggers.load(trained(kind))("הילד ראה. ספר-חדר\nדני . מצא", input="tokens")
+        assert [[token.text for token in s.tokens] for s in document.sentences] == [
+            ["הילד", "ראה.", "ספר-חדר"],
+            ["דני", ".", "מצא"],
+        ]
+        assert analysed(document)[0] == [("ה", "DET"), ("ילד", "NOUN")]
+
+    def test_keeps_given_words(self, trained, toy_dev, kind):
+        odd = taggers.Document.from_conllu(
+            "1-3\tהילד"
+            + "\t_" * 8
+            + "".join(f"\n{n}\t{form}" + "\t_" * 8 for n, form in enumerate(["הי", "x", "לד"], 1))
+        )
+        given = [*Treebank([toy_dev]), *odd.sentences]
+        result = list(taggers.load(trained(kind)).retag(given))
+        assert [[w.form for w in s.words] for s in result] == [
+            [w.form for w in s.words] for s in given
+        ]
+        assert all(word.pos != "_" for word in result[-1].words)
+        assert taggers.evaluate(trained(kind), toy_dev, input="conllu")["UPOS"] > 95
+
+    def test_is_bound_by_the_users_lexicon(self, trained, tmp_path, kind):
+        entries = ["הילד\tהי+לד\tINTJ+NEW", "ראה\tראה\tADV", "ראה\tראה\tVERB", "Zed\tZed\tADJ"]
+        (tmp_path / "lexicon.tsv").write_text("\n".join(entries), encoding="utf-8")
+        document = taggers.load(trained(kind), lexicon=tmp_path / "lexicon.tsv")(
+            "דני ראה (הילד). Zed"
+        )
+        assert_offsets(document)
+        assert analysed(document)[1] == [("ראה", "VERB")]
+        assert analysed(document)[3] == [("הי", "INTJ"), ("לד", "NEW")]
+        assert analysed(document)[-1] == [("Zed", "ADJ")]
