@@ -119,7 +119,8 @@ def sentence_of(tokens: list[tuple[str, list[Word], bool]]) -> Sentence:
     text, placed = "", []
     for surface, words, space in tokens:
         start, end = len(text), len(text) + len(surface)
-        # Restored words have no place of their own until they are aligned, so each gets the token's.
+        # Restored words have no place of their own until they are aligned, so each gets the
+        # token's.
         spelt_out = "".join(word.form for word in words) == surface
         position = start
         for word in words:

@@ -40,7 +40,8 @@ class Rule(NamedTuple):
 
     def __str__(self) -> str:
         condition = f" if {_TEMPLATES[self.template]} {self.value}" if self.template else ""
-        return f"{'+'.join(self.old)} -> {'+'.join(self.new)}{condition}  (+{self.mended} -{self.spoilt})"
+        change = f"{'+'.join(self.old)} -> {'+'.join(self.new)}"
+        return f"{change}{condition}  (+{self.mended} -{self.spoilt})"
 
 
 class _Words:

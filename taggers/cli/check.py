@@ -35,5 +35,6 @@ def run(arguments: Namespace) -> None:
     if faults:
         sys.stdout.flush()
         sys.exit(
-            f"taggers: {arguments.file}: {len(faults)} faults, the first on line {min(faults)[0]}; mend them before training"
+            f"taggers: {arguments.file}: {len(faults)} faults, the first on line "
+            f"{min(faults)[0]}; mend them before training"
         )

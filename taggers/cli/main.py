@@ -34,7 +34,8 @@ class Parser(argparse.ArgumentParser):
 def build_parser() -> Parser:
     parser = Parser(
         prog="taggers",
-        description="Cut Arabic and Hebrew text into sentences, tokens and words, and tag each word.",
+        description="Cut Arabic and Hebrew text into sentences, tokens and words, and tag "
+        "each word.",
         epilog="example:\n  taggers tag data/he.txt",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -82,7 +83,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     except OSError as error:
         place = visible(f"{error.filename}: ") if error.filename else ""
         sys.exit(
-            f"taggers: {place}{error.strerror or error}; check the path, its permissions and the free space"
+            f"taggers: {place}{error.strerror or error}; "
+            "check the path, its permissions and the free space"
         )
 
 

@@ -40,7 +40,7 @@ class Combiner:
 
 
 def _with_details(chosen: Analysis, members: list[Analysis]) -> Analysis:
-    """Take features and sentence ends, on which there is no vote, from members that predict them."""
+    """Features and sentence ends get no vote: they come from members that predict them."""
     featured = {
         (a, b, s.tags): s.bundles
         for analysis in reversed(members)

@@ -47,7 +47,8 @@ class OutsideMember:
         ]
         if len(chunks) > 8 and starts.count(None) > len(chunks) / 2:
             raise TaggersError(
-                f"the file of member {self.name} lacks {' '.join(chunks[:5])!r}; give its output for this same text"
+                f"the file of member {self.name} lacks {' '.join(chunks[:5])!r}; "
+                "give its output for this same text"
             )
         return starts
 

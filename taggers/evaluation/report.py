@@ -8,12 +8,20 @@ from taggers.document import Token
 from taggers.evaluation.scores import Comparison, Outcome, coverage, reliability
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em; color: #1c2330; background: #fff }
+body {
+  font: 15px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em;
+  color: #1c2330; background: #fff;
+}
 table { border-collapse: collapse; margin-bottom: 1em }
 th, td { padding: .2em .6em; border-bottom: 1px solid #dde; text-align: left; vertical-align: top }
-.scores { display: flex; flex-wrap: wrap; gap: .6em } .scores div { background: #f1f4f9; padding: .4em .8em; border-radius: 6px }
-.scores b { display: block; font-size: 1.25em } .matrix { overflow-x: auto } .matrix * { font-size: 12px; text-align: center; padding: .2em .35em }
-p[dir] { margin: 0; font-size: 17px } mark { background: #ffe08a } svg { float: left; margin-right: 2em }
+.scores { display: flex; flex-wrap: wrap; gap: .6em }
+.scores div { background: #f1f4f9; padding: .4em .8em; border-radius: 6px }
+.scores b { display: block; font-size: 1.25em }
+.matrix { overflow-x: auto }
+.matrix * { font-size: 12px; text-align: center; padding: .2em .35em }
+p[dir] { margin: 0; font-size: 17px }
+mark { background: #ffe08a }
+svg { float: left; margin-right: 2em }
 """
 _WORST, _EXAMPLES, _CONTEXT = 20, 2, 35
 _NONE = "(none)"
@@ -31,11 +39,15 @@ def report(comparison: Comparison, scores: Mapping[str, float], title: str) -> s
     errors = [outcome for outcome in comparison.outcomes if not outcome.tagged]
     cards = "".join(f"<div>{name}<b>{value}</b></div>" for name, value in scores.items())
     return (
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(title)}</title>'
+        f"<style>{_STYLE}</style>"
         f'<h1>{escape(title)}</h1><h2>Scores</h2><div class="scores">{cards}</div>'
-        f"<h2>Confusion matrix</h2><p>Gold tags are rows. {_NONE} is a word that the other side cut differently.</p>{_matrix(confusion)}"
+        "<h2>Confusion matrix</h2><p>"
+        f"Gold tags are rows. {_NONE} is a word that the other side cut differently.</p>"
+        f"{_matrix(confusion)}"
         f"<h2>Worst tags</h2>{_worst_tags(confusion, errors, comparison)}"
-        f"<h2>Worst tokens</h2>{_worst_tokens(errors)}{_calibration(*comparison.confidences())}</html>\n"
+        f"<h2>Worst tokens</h2>{_worst_tokens(errors)}"
+        f"{_calibration(*comparison.confidences())}</html>\n"
     )
 
 
@@ -126,7 +138,8 @@ def _examples(outcomes: list[Outcome]) -> str:
             sentence.text[end : end + _CONTEXT],
         )
         lines.append(
-            f'<p dir="rtl" style="text-align:right">{escape(before)}<mark>{escape(token.text)}</mark>{escape(after)}</p>'
+            f'<p dir="rtl" style="text-align:right">{escape(before)}<mark>'
+            f"{escape(token.text)}</mark>{escape(after)}</p>"
         )
     return "".join(lines)
 
@@ -139,7 +152,8 @@ def _calibration(confidences: list[float], right: list[bool]) -> str:
         for sure, correct, size in reliability(confidences, right)
     ]
     dots = "".join(
-        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{2 + size**0.2:.1f}" fill="#2a62c9"><title>{size} tokens</title></circle>'
+        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{2 + size**0.2:.1f}" fill="#2a62c9"><title>'
+        f"{size} tokens</title></circle>"
         for x, y, size in points
     )
     ticks = "".join(
@@ -147,12 +161,15 @@ def _calibration(confidences: list[float], right: list[bool]) -> str:
         for t in (0, 0.5, 1)
     )
     plot = (
-        '<svg width="320" height="300" font-size="12" role="img" aria-label="accuracy against confidence">'
+        '<svg width="320" height="300" font-size="12" role="img" aria-label="accuracy '
+        'against confidence">'
         f'<path d="M50 10V260H300M50 260L300 10" fill="none" stroke="#99a"/>{dots}{ticks}'
-        '<text x="145" y="294">confidence</text><text transform="translate(14 160) rotate(-90)">accuracy</text></svg>'
+        '<text x="145" y="294">confidence</text>'
+        '<text transform="translate(14 160) rotate(-90)">accuracy</text></svg>'
     )
     rows = (
         (least, *(f"{share:.1f}" for share in coverage(confidences, right, least)))
         for least in (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
     )
-    return f"<h2>Calibration</h2>{plot}{_table(['confidence from', 'tokens kept %', 'accuracy %'], rows)}"
+    table = _table(["confidence from", "tokens kept %", "accuracy %"], rows)
+    return f"<h2>Calibration</h2>{plot}{table}"

@@ -15,7 +15,7 @@ Fault = tuple[int, str]
 def check(
     source: Source, encoding: str | None = None
 ) -> tuple[list[Sentence], list[Fault], list[Fault]]:
-    """The sentences that can be read, the faults that stop training, and what training passes over."""
+    """The readable sentences, the faults that stop training, and what training passes over."""
     faults: list[Fault] = []
     sentences = list(
         read_treebank(source, encoding, lambda line, fault: faults.append((line, fault)))
@@ -34,7 +34,8 @@ def check(
                 notes.append(
                     (
                         sentence.line,
-                        f"{example.raw[:30]!r} is cut where no label can cut it; training will skip it",
+                        f"{example.raw[:30]!r} is cut where no label can cut it; "
+                        "training will skip it",
                     )
                 )
         for at, row in enumerate(sentence.rows or [], sentence.line):
@@ -45,14 +46,16 @@ def check(
                 notes.append(
                     (
                         at,
-                        "the text differs from the tokens, which training will follow; mend one of them",
+                        "the text differs from the tokens, which training will follow; "
+                        "mend one of them",
                     )
                 )
             elif mostly_ud and cells[0].isdigit() and cells[3] not in UD_TAGS:
                 notes.append(
                     (
                         at,
-                        f"{cells[3]!r} is not a UD tag, so every tag would be written as XPOS; mend it",
+                        f"{cells[3]!r} is not a UD tag, so every tag would be written as "
+                        "XPOS; mend it",
                     )
                 )
     if not sentences and not faults:

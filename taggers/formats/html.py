@@ -25,17 +25,27 @@ _HUES = {
 
 # Segments stay inline and change only colours, so that Arabic letters still join across them.
 STYLE = """<style>
-.taggers { font: 22px/2.1 "Noto Sans", "Noto Naskh Arabic", "Noto Sans Hebrew", sans-serif; color: #1c2330; background: #fff; padding: .5em 1em 5em }
-.taggers p { margin: 0 } .taggers p.new { margin-top: .6em }
+.taggers {
+  font: 22px/2.1 "Noto Sans", "Noto Naskh Arabic", "Noto Sans Hebrew", sans-serif; color: #1c2330;
+  background: #fff; padding: .5em 1em 5em;
+}
+.taggers p { margin: 0 }
+.taggers p.new { margin-top: .6em }
 .taggers .token { position: relative; outline-offset: 2px }
-.taggers .word, .taggers .detail b { color: hsl(var(--hue) 75% 28%); background: hsl(var(--hue) 80% 93%) }
+.taggers .word, .taggers .detail b {
+  color: hsl(var(--hue) 75% 28%); background: hsl(var(--hue) 80% 93%);
+}
 .taggers .doubt { text-decoration: underline wavy #d33 1.5px; text-underline-offset: .35em }
-.taggers .detail { display: none; position: absolute; top: 100%; right: 0; z-index: 1; padding: .4em .7em; font-size: 14px; line-height: 1.7; white-space: nowrap; text-align: left; background: #fff; border: 1px solid #aab; border-radius: 6px; box-shadow: 0 2px 8px #0003 }
+.taggers .detail {
+  display: none; position: absolute; top: 100%; right: 0; z-index: 1; padding: .4em .7em;
+  font-size: 14px; line-height: 1.7; white-space: nowrap; text-align: left; background: #fff;
+  border: 1px solid #aab; border-radius: 6px; box-shadow: 0 2px 8px #0003;
+}
 .taggers .token:hover .detail, .taggers .token:focus .detail { display: block }
 </style>"""
 OPENING = f'{STYLE}<div class="taggers" dir="rtl">\n'
 CLOSING = "</div>\n"
-HEAD = f'<!doctype html><html><head><meta charset="utf-8"><title>Tagged text</title></head><body>{OPENING}'
+HEAD = f'<!doctype html><html><meta charset="utf-8"><title>Tagged text</title><body>{OPENING}'
 FOOT = f"{CLOSING}</body></html>\n"
 
 
@@ -61,7 +71,8 @@ def _token(token: Token, min_confidence: float) -> str:
     if token.confidence is not None:
         lines.append(f"confidence {token.confidence:.2f}")
     doubt = " doubt" * (token.confidence is not None and token.confidence < min_confidence)
-    return f'<span class="token{doubt}" tabindex="0">{written}<span class="detail" dir="ltr">{"<br>".join(lines)}</span></span>'
+    detail = f'<span class="detail" dir="ltr">{"<br>".join(lines)}</span>'
+    return f'<span class="token{doubt}" tabindex="0">{written}{detail}</span>'
 
 
 def _colour(word: Word) -> str:

@@ -24,7 +24,7 @@ def labels(sentence: Sentence, scheme: str = "iobes") -> str:
 
 
 def table(sentence: Sentence, min_confidence: float = 0.0) -> str:
-    """Latin columns come first, since a terminal may reorder whatever follows right-to-left text."""
+    """Latin columns come first, since terminals reorder what follows right-to-left text."""
     width = max(len(word.pos) for word in sentence.words)
     feats_width = max(len(word.feats or "") for word in sentence.words)
     form_width = max(len(without_marks(word.form)) for word in sentence.words)
@@ -35,9 +35,8 @@ def table(sentence: Sentence, min_confidence: float = 0.0) -> str:
             sure = "" if word.confidence is None else f"{word.confidence:.2f}"
             form = word.form + " " * (form_width - len(without_marks(word.form)))
             joined = "+" if at else " "
-            lines.append(
-                f"{doubt}{joined} {word.pos:{width}}  {sure}  {word.feats or '':{feats_width}}  {form}  {word.lemma or ''}".rstrip()
-            )
+            tags = f"{word.pos:{width}}  {sure}  {word.feats or '':{feats_width}}"
+            lines.append(f"{doubt}{joined} {tags}  {form}  {word.lemma or ''}".rstrip())
     return "\n".join(lines) + "\n\n"
 
 

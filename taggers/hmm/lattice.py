@@ -86,7 +86,7 @@ class Trellis:
         return edges
 
     def best_paths(self) -> Iterator[tuple[float, list[int]]]:
-        """All paths, best first. Each is an earlier one up to some point, a detour, then the best."""
+        """All paths, best first. Each is part of an earlier one, a detour, then the best way on."""
         detours: dict[tuple[int, Edge], list[tuple[float, Edge]]] = {}
         queue: list[tuple[float, int, list[Edge], int, Edge | None]] = [
             (-self._ahead[0][()], 0, [], 0, None)

@@ -27,7 +27,7 @@ class LexicalModel:
     def __init__(
         self, settings: HmmSettings, guesser: Guesser, proposer: Proposer, estimated: Counts
     ) -> None:
-        """`estimated` holds counts from unlabelled text, already weighted against the treebank's."""
+        """`estimated` holds counts from raw text, already weighted against the treebank's."""
         self.settings, self.guesser, self.proposer, self.estimated = (
             settings,
             guesser,
@@ -127,7 +127,7 @@ class LexicalModel:
         return {analysis: count / total for analysis, count in shares.items() if count}
 
     def emission(self, state: str, form: str) -> float:
-        """P(form | state), with lambda added to each form that it emits and to one for all others."""
+        """P(form | state), with lambda added to each seen form and to one for all others."""
         smoothing, forms = max(self.settings.smoothing, 1e-6), self._emitted.get(state, {})
         if form not in forms:
             return smoothing / (self._totals.get(state, 0) + smoothing * (len(forms) + 1))

@@ -25,7 +25,7 @@ class HmmTagger:
         helper: Labeller | None = None,
         threshold: float | None = None,
     ) -> None:
-        """`helper` widens the lexicon, in sentences whose score is under `threshold` if there is one."""
+        """`helper` widens the lexicon, in sentences that score under any `threshold`."""
         self.lexical, self.ngrams, self.helper, self.threshold = lexical, ngrams, helper, threshold
         self.settings = lexical.settings
         self.decoder = Decoder(Katz(ngrams, self.settings.order))

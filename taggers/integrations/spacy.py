@@ -40,11 +40,12 @@ def create_tokenizer(model: str = "auto") -> Callable[[Language], "Tokenizer"]:
 
 
 class Tokenizer:
-    """A spaCy token is one of ours, with its main word's tags. `token._.words` has all its words."""
+    """A spaCy token is one of ours, with its main word's tags. `token._.words` has them all."""
 
     def __init__(self, vocab: Vocab, model: str) -> None:
         self.vocab, self.model = vocab, model
-        # Both wait for first use, since `spacy.load` builds this before it restores the saved model.
+        # Both wait for first use, since `spacy.load` builds this before it restores the saved
+        # model.
         self._tagger: Tagger | None = None
         self._saved: bytes | None = None
 
@@ -102,7 +103,7 @@ class Tokenizer:
         return doc
 
     def to_bytes(self, **_: Any) -> bytes:
-        """A zip of the model, so that a saved pipeline can be moved; or of its name, if it is bundled."""
+        """A zip of the model, so that a saved pipeline can move; or of a bundled one's name."""
         if self._saved is not None:
             return self._saved
         buffer = io.BytesIO()

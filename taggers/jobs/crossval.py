@@ -33,7 +33,8 @@ def crossval(
     sentences = list(sentences)
     if not 2 <= folds <= len(sentences):
         raise TaggersError(
-            f"cannot make {folds} folds of {len(sentences)} sentences; give --folds from 2 up to their number"
+            f"cannot make {folds} folds of {len(sentences)} sentences; "
+            "give --folds from 2 up to their number"
         )
     scores: dict[str, list[dict[str, float]]] = {name: [] for name in configs}
     with tempfile.TemporaryDirectory() as scratch:

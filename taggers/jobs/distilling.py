@@ -34,7 +34,7 @@ def distil(
 ) -> dict[str, float]:
     """Train a student, with the keyword arguments of `train`, and return its dev scores.
 
-    The teacher labels the first `words` of the raw files; with `int8`, its transformer is quantised.
+    The teacher labels the first `words` of the raw files. `int8` quantises its transformer.
     """
     silver = label_raw(teacher, raw, words, int8, device, threads)
     if not silver:

@@ -67,7 +67,8 @@ def claim(
     elif any((folder / name).exists() for name in (*MODELS, "parts")):
         if change := _change(folder, config, sums):
             raise TaggersError(
-                f"{folder}: this holds a run whose {change}; choose another --out, or add --overwrite"
+                f"{folder}: this holds a run whose {change}; "
+                "choose another --out, or add --overwrite"
             )
         if (folder / SCORES).exists():
             log.info("%s is already finished; add --overwrite to train it again", folder)

@@ -53,7 +53,7 @@ def recipe_for(
     """The defaults that suit the data, with the user's changes; and the model to start from."""
     base = open_crf(start) if start else None
     recipe = Recipe(
-        trainer={"max_epochs": 30 if tokens < _SMALL else 20 if tokens < 5 * _SMALL else 12}
+        trainer={"max_epochs": 30 if tokens < _SMALL else 14 if tokens < 5 * _SMALL else 9}
     )
     if tokens < _SMALL:
         recipe = updated(recipe, {"data.batch_characters": max(400, tokens // 12)})

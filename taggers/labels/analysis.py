@@ -77,5 +77,5 @@ def tags_of(analysis: Analysis) -> tuple[str, ...]:
     return tuple(tag for segment in analysis for tag in segment.tags)
 
 
-def analysis_from_json(segments: list[list]) -> Analysis:  # type: ignore[type-arg]
+def analysis_from_json(segments: list[list]) -> Analysis:
     return tuple(Segment(s[0], tuple(s[1]), tuple(s[2]), s[3]) for s in segments)

@@ -15,7 +15,7 @@ _CLEAR_MAJORITY = 0.75
 
 
 def learn_spellings(tokens: Iterable[Token]) -> dict[str, str] | None:
-    """From "tag form" as typed to the form, or None if the treebank keeps words as they are typed."""
+    """From "tag form" as typed to the form, or None if the treebank keeps words as typed."""
     inside: dict[str, Counter[str]] = defaultdict(Counter)
     alone: dict[str, Counter[str]] = defaultdict(Counter)
     stripped = 0

@@ -104,6 +104,7 @@ def open_crf(model: StrPath) -> "CrfModel":
         from taggers.neural.model import CrfModel
     except ImportError as error:
         raise TaggersError(
-            f"{model}: this needs {error.name}; install semitic-taggers in full, or use an exported model"
+            f"{model}: this needs {error.name}; "
+            "install semitic-taggers in full, or use an exported model"
         ) from error
     return restore(Export.load(path)) if is_export(path) else CrfModel.load(path)

@@ -116,7 +116,7 @@ class Encoder(nn.Module):
         states = self.model(
             input_ids=pieces.ids, attention_mask=pieces.mask
         ).last_hidden_state.flatten(0, 1)
-        return self.projection(torch.cat([states[pieces.first], states[pieces.last]], 1))  # type: ignore[no-any-return]
+        return self.projection(torch.cat([states[pieces.first], states[pieces.last]], 1))
 
     def use_int8(self) -> None:
         """For tagging only. It pays on a processor with VNNI, and is slower on others."""

@@ -89,7 +89,8 @@ def choose_device(name: str) -> torch.device:
         raise TaggersError(f"the device {name} is not supported; use --device cpu or --device cuda")
     if device.type == "cuda" and (device.index or 0) >= torch.cuda.device_count():
         raise TaggersError(
-            f"no CUDA device {name} is available; use --device cpu, or install a CUDA build of torch"
+            f"no CUDA device {name} is available; "
+            "use --device cpu, or install a CUDA build of torch"
         )
     return device
 

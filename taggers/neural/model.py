@@ -96,4 +96,4 @@ def read_checkpoint(path: StrPath) -> dict[str, Any]:
     except Exception as error:  # torch raises half a dozen kinds, by where the file is cut
         raise damaged(path) from error
     check_version(checkpoint, path)
-    return checkpoint  # type: ignore[no-any-return]
+    return checkpoint

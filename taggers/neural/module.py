@@ -28,7 +28,7 @@ class SegmentF1(torchmetrics.Metric):
         self.add_state("counts", torch.zeros(3, dtype=torch.long), dist_reduce_fx="sum")
 
     def update(self, predicted: Ints, gold: Ints, scored: np.ndarray) -> None:
-        """The arrays are in reading order, and `scored` marks the characters that have a gold label."""
+        """The arrays are in reading order, and `scored` marks characters with a gold label."""
         ends = np.flatnonzero(gold >= self.first_closing_label)
         whole = np.logical_and.reduceat((predicted == gold) & scored, np.append(0, ends[:-1] + 1))
         found = (predicted >= self.first_closing_label) & scored
@@ -91,7 +91,7 @@ class TaggerModule(pl.LightningModule):
             cross_entropy(scores.float(), gold, ignore_index=-1, reduction="sum")
             for scores, gold in heads
         ]
-        return (sum(others) - (likelihood * batch.weights).sum()) / len(batch.weights)  # type: ignore[no-any-return]
+        return (sum(others) - (likelihood * batch.weights).sum()) / len(batch.weights)
 
     def training_step(self, batch: Batch, number: int) -> Tensor:
         # Dropout then depends on the step alone, so a resumed run repeats an unbroken one.

@@ -112,9 +112,8 @@ class Assembler:
         start = 0
         for at, (text, _, _, ending) in enumerate(job.spellings):
             if self._stopped and text:
-                if not trails(
-                    ending, ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])
-                ):
+                closing = ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])
+                if not trails(ending, closing):
                     cuts.append(at)
                     start, earlier, self._stopped = at, [], False
             if ending and not self._stopped:

@@ -15,7 +15,7 @@ class Calibration:
 
     def __call__(self, probabilities: Sequence[float]) -> list[float]:
         odds = self.slope * _log_odds(probabilities) + self.bias
-        return np.round(1 / (1 + np.exp(-odds)), 4).tolist()  # type: ignore[no-any-return]
+        return np.round(1 / (1 + np.exp(-odds)), 4).tolist()
 
     @classmethod
     def fit(cls, probabilities: Sequence[float], right: Sequence[bool]) -> "Calibration":
@@ -32,4 +32,4 @@ class Calibration:
 
 def _log_odds(probabilities: Sequence[float]) -> np.ndarray:
     clipped = np.clip(np.array(probabilities, float), 1e-6, 1 - 1e-6)
-    return np.log(clipped / (1 - clipped))  # type: ignore[no-any-return]
+    return np.log(clipped / (1 - clipped))

@@ -180,7 +180,7 @@ class Renderer:
         return words
 
     def _dictionary_form(self, typed: str, normalised: str, tag: str) -> str:
-        """The treebank may know a word only as it is normalised, as with a typographic gershayim."""
+        """The treebank may know a word only when normalised, as with a typographic gershayim."""
         known = self.conventions.morphology.words
         use = f"{tag} {typed}" not in known and f"{tag} {normalised}" in known
         return normalised if use and normalised[0].isalpha() else typed

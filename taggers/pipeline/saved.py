@@ -24,5 +24,6 @@ def check_version(description: Any, path: StrPath) -> None:
         raise damaged(path)
     if version > FORMAT_VERSION:
         raise TaggersError(
-            f"{path}: model format {version} is newer than this release reads; upgrade semitic-taggers"
+            f"{path}: model format {version} is newer than this release reads; "
+            "upgrade semitic-taggers"
         )

@@ -41,7 +41,7 @@ class Tagger:
         model: Model | Callable[[str], Model],
         lexicon: tuple[str, list[Sentence]] | None = None,
     ) -> None:
-        """`model` may be a function from "Hebrew" or "Arabic" to a model, called when it is needed."""
+        """`model` may be a function from "Hebrew" or "Arabic" to a model, called on need."""
         self._source, self._lexicon = model, lexicon
         self._loaded: dict[str, Loaded] = {}
         self._lock = threading.Lock()
@@ -82,7 +82,8 @@ class Tagger:
             for text in texts:
                 if not isinstance(text, str):
                     raise TypeError(
-                        f"pipe takes texts of type str, not {type(text).__name__}; use tagger.pipe([text, ...])"
+                        f"pipe takes texts of type str, not {type(text).__name__}; "
+                        "use tagger.pipe([text, ...])"
                     )
                 waiting.append(text)
                 yield [text], DEFAULT_SCRIPT
@@ -98,7 +99,7 @@ class Tagger:
     def stream(
         self, blocks: Iterable[str], *, input: Input = "text", confidence: bool = True
     ) -> Iterator[Sentence]:
-        """The sentences of one text that arrives in pieces, as a file's lines do, in bounded memory."""
+        """The sentences of one text that comes in pieces, such as lines, in bounded memory."""
         return (
             draft.sentence()
             for draft in self.drafts([(blocks, DEFAULT_SCRIPT)], input=input, confidence=confidence)

@@ -63,7 +63,7 @@ class Chain:
 
     def _best_entry(self, closed: Floats) -> Floats:
         if closed.shape[1] < 64:
-            return (closed[:, None, :] + self.transitions[:, :, None]).max(0)  # type: ignore[no-any-return]
+            return (closed[:, None, :] + self.transitions[:, :, None]).max(0)
         best: Floats = closed[0] + self.transitions[0][:, None]
         scratch = np.empty_like(best)
         for row, transitions in zip(closed[1:], self.transitions[1:], strict=True):
@@ -137,7 +137,7 @@ class Marginals:
         """The probability of every label at every packed character."""
         before = np.stack([self.entry, self.inside, self.inside, self.entry])
         after = np.stack([self.after_open, self.after_open, self.after_close, self.after_close])
-        return before * self.weights * after  # type: ignore[no-any-return]
+        return before * self.weights * after
 
     def of_spans(self, labels: Ints, packed: Ints, firsts: Ints, lasts: Ints) -> np.ndarray:
         """The probability of the labels of each span of whole segments.
@@ -154,4 +154,4 @@ class Marginals:
             self.entry[tag[firsts], packed[firsts]],
             self.after_close[tag[lasts], packed[lasts]],
         )
-        return before * np.multiply.reduceat(factors, firsts) * after  # type: ignore[no-any-return]
+        return before * np.multiply.reduceat(factors, firsts) * after

@@ -136,4 +136,4 @@ class Heads:
 def _softmax(scores: Floats) -> Floats:
     """Down the columns: NumPy reduces short rows slowly."""
     odds = np.exp(np.maximum(scores - scores.max(0), -60))
-    return odds / odds.sum(0)  # type: ignore[no-any-return]
+    return odds / odds.sum(0)

@@ -196,7 +196,7 @@ class CrfLabeller:
 
 
 def _requests(passages: Sequence[Passage]) -> tuple[dict[int, Shape], dict[int, float]]:
-    """By a labelled chunk's number: the shapes that constrain, and how much is wanted of rankings."""
+    """By a labelled chunk's number: the constraining shapes, and the rankings wanted."""
     shapes, wanted, done = {}, {}, 0
     for passage in passages:
         own, shift = range(passage.first, passage.last), done - passage.first

@@ -1,6 +1,7 @@
 """Buckwalter transliteration: one ASCII character for each Arabic one, so offsets carry over."""
 
-_ARABIC = "ءآأؤإئابةتثجحخدذرزسشصضطظعغـفقكلمنهوىي\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670ٱپچڤگ"
+_MARKS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670"
+_ARABIC = f"ءآأؤإئابةتثجحخدذرزسشصضطظعغـفقكلمنهوىي{_MARKS}ٱپچڤگ"
 _ASCII = "'|>&<}AbptvjHxd*rzs$SDTZEg_fqklmnhwYyFNKaui~o`{PJVG"
 _TO_ASCII = str.maketrans(_ARABIC, _ASCII)
 # I, O and W are the spellings of <, > and & that are safe in XML.

@@ -68,7 +68,7 @@ def windows(blocks: Iterable[str], by_line: bool = False) -> Iterator[Window]:
 
 
 def paragraph_runs(blocks: Iterable[str], by_line: bool, size: int) -> Iterator[str]:
-    """The same text in runs of whole paragraphs, each of at least `size` characters but the last."""
+    """The same text in runs of whole paragraphs, all but the last of `size` characters or more."""
     ends = _LINE_END if by_line else _EMPTY_LINE
     held: list[str] = []
     length = 0

@@ -17,7 +17,7 @@ _SHARES = {
     **dict(zip("سفقهكحأجصطشىخإ", (27, 25, 22, 19, 17, 17, 14, 14, 10, 9, 9, 8, 8, 6), strict=True)),
     **dict(zip("زضئثذغءظؤآ،؛؟ـ", (6, 6, 5, 5, 5, 4, 3, 2, 1, 1, 5, 1, 1, 1), strict=True)),
 }
-_OCCASIONAL = re.compile("[\u05b0-\u05c3\u05f3\u05f4\u064b-\u0652\u00a0«»‘’“”–—…\u200e\u200f₪]")
+_OCCASIONAL = re.compile("[\u05b0-\u05c3\u05f3\u05f4\u064b-\u0652\u00a0«»‘’“”„•°×–—…\u200e\u200f₪]")
 # Spellings that neither language allows: an ending inside a word, or a letter beside a Latin one.
 _MISSPELT = re.compile(
     "[ךםןףץ][א-ת]|[ةى][ء-ي]|[א-ת][כמנצ](?![\\w'\"׳\u05b0-\u05c3])|\\b[ةىؤئ]|[a-zA-Z][א-תء-ي]|[א-תء-ي][a-z]"
@@ -29,13 +29,14 @@ _MARGIN = 7
 
 def guess_legacy(data: bytes) -> str | None:
     """The encoding, or None if no reading is both plausible and clearly the best."""
-    readings: dict[str, str] = {}
-    for encoding in _ENCODINGS:
-        readings.setdefault(data.decode(encoding, "replace"), encoding)
-    ranked = sorted(
-        ((_log_likelihood(text), name) for text, name in readings.items()), reverse=True
+    scored = [(_log_likelihood(data.decode(name, "replace")), name) for name in _ENCODINGS]
+    ranked = sorted(scored, key=lambda pair: -pair[0])
+    best, encoding = ranked[0]
+    # A reading with the same letters is no rival: the two Hebrew encodings differ only in signs.
+    letters = {name: re.findall(r"[א-תء-ي]", data.decode(name, "replace")) for name in _ENCODINGS}
+    second = max(
+        (score for score, name in ranked if letters[name] != letters[encoding]), default=best
     )
-    (best, encoding), (second, _) = ranked[:2]
     plausible = best > -5.5 * sum(byte > 127 for byte in data)
     return encoding if plausible and best - second > _MARGIN else None
 

@@ -14,7 +14,8 @@ def test_markup_in_the_text_stays_text(he):
 PROBE = """<script>
 const token = document.querySelector(".token"), detail = token.querySelector(".detail");
 const [first, second] = [...token.querySelectorAll(".word")];
-const width = token.getBoundingClientRect().width, hidden = getComputedStyle(detail).display == "none";
+const width = token.getBoundingClientRect().width;
+const hidden = getComputedStyle(detail).display == "none";
 const plain = document.createElement("span");
 plain.textContent = first.textContent + second.textContent;
 token.parentNode.append(" ", plain);
