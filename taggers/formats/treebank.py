@@ -124,10 +124,9 @@ def split(sentences: Iterable[Sentence], fold: int, folds: int) -> tuple[Part, P
 
 
 def hold_out(sentences: Iterable[Sentence]) -> tuple[Iterable[Sentence], Iterable[Sentence]]:
-    """Keep a tenth for choosing the model. Under ten sentences, none can be spared."""
-    if len(list(islice(sentences, 10))) < 10:
-        return sentences, sentences
-    return split(sentences, 9, 10)
+    """Keep a tenth, or about 1,000 sentences, to choose the model on. Under ten, keep none back."""
+    count = sum(1 for _ in sentences)
+    return (sentences, sentences) if count < 10 else split(sentences, 9, max(10, count // 1000))
 
 
 def running_text(sentences: Iterable[Sentence]) -> str:

@@ -47,6 +47,7 @@ class LexicalModel:
                     for state, form in units:
                         self._emitted[state][form] = self._emitted[state].get(form, 0) + count
         self._totals = {state: sum(forms.values()) for state, forms in self._emitted.items()}
+        self.forms = {form for forms in self._emitted.values() for form in forms}
         self._memo: Memo[Slot, list[Candidate]] = Memo(100_000)
 
     @classmethod
@@ -128,10 +129,9 @@ class LexicalModel:
 
     def emission(self, state: str, form: str) -> float:
         """P(form | state), with lambda added to each seen form and to one for all others."""
-        smoothing, forms = max(self.settings.smoothing, 1e-6), self._emitted.get(state, {})
-        if form not in forms:
-            return smoothing / (self._totals.get(state, 0) + smoothing * (len(forms) + 1))
-        return (forms[form] + smoothing) / (self._totals[state] + smoothing * (len(forms) + 1))
+        smoothing = max(self.settings.smoothing, 1e-6)
+        count = self._emitted.get(state, {}).get(form, 0) + smoothing
+        return count / (self._totals.get(state, 0) + smoothing * (len(self.forms) + 1))
 
     def candidate(self, text: str, analysis: Analysis, share: float) -> Candidate:
         units = self.states.units(text, analysis)

@@ -32,12 +32,12 @@ _TUNING = {
 _DISTILLING = {
     "data": {
         "batch_characters": 6000,
-        "feature_dropout": 0.15,
+        "feature_dropout": 0.2,
         "min_count": 3,
         "noise": 0.1,
         "foreign": 0.02,
     },
-    "optim": {"dropout": 0.0, "weight_decay": 0.03, "warmup": 0.02},
+    "optim": {"dropout": 0.1, "weight_decay": 0.03, "warmup": 0.02},
     "trainer.max_epochs": 4,
 }
 
@@ -61,8 +61,11 @@ def recipe_for(
         recipe = updated(replace(recipe, network=base.settings), _TUNING)
     if distilling:
         recipe = updated(recipe, _DISTILLING)
+    chosen = Recipe()
     for change in changes:
-        recipe = updated(recipe, change)
+        recipe, chosen = updated(recipe, change), updated(chosen, change)
+    if "max_steps" in chosen.trainer and "max_epochs" not in chosen.trainer:
+        recipe = updated(recipe, {"trainer.max_epochs": -1})
     recipe = updated(
         recipe, {"network.analysers": Analysers(analysers or recipe.network.analysers).names}
     )

@@ -64,6 +64,8 @@ class Keeper(pl.Callback):
     def on_train_batch_end(
         self, trainer: pl.Trainer, module: Any, outputs: Any, batch: Any, number: int
     ) -> None:
+        if trainer.global_step == trainer.max_steps:
+            trainer.should_stop = True  # which makes Lightning score dev once more
         # Reading the loss or asking the other ranks waits for the device, so do it seldom.
         on_one_cpu = trainer.world_size == 1 and module.device.type == "cpu"
         accumulating = (number + 1) % trainer.accumulate_grad_batches

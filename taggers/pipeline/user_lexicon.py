@@ -28,6 +28,8 @@ class UserLexicon:
             for raw, spelling, analysis, _ in aligner.examples(
                 sentence_of([(token.text, token.words, True)])
             ):
+                if analysis is None and "foreign" in dict(spelling.kinds).values():
+                    continue  # an entry for the other language
                 if analysis is None:
                     raise TaggersError(
                         f"{name}: {token.text} cannot be cut as its entry says; mend or remove it"

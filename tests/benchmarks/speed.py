@@ -84,20 +84,14 @@ def column(language, folder):
     )
     large_seconds, large_memory = measure(ours, folder / "large")
     two = measure([*ours, "--workers", "2"], folder / "large", one_core=False)[0]
+    share = len(" ".join(short).split()) / piped / (words / seconds)
     return {
         "300,000 words, words a second": f"{words / seconds:,.0f}",
         "UDPipe, words a second": f"{words / peer_seconds:,.0f}",
         "**times as fast as UDPipe**": f"**{peer_seconds / seconds:.1f}**",
         "one sentence from a cold start, seconds (UDPipe)": f"{cold:.2f} ({peer_cold:.2f})",
-        "`pipe` over 20,000 sentences, share of the bulk speed": "
-        ""
-        ""
-        "f"{len(' '.join(short).split()) / piped / (words / seconds):.2f}",
-        "large corpus, words": "
-        ""
-        ""
-        ""
-        "f"{many:,}",
+        "`pipe` over 20,000 sentences, share of the bulk speed": f"{share:.2f}",
+        "large corpus, words": f"{many:,}",
         "large corpus, words a second": f"{many / large_seconds:,.0f}",
         "large corpus, two workers against one process": f"{large_seconds / two:.2f}",
         "peak MB at 300,000 words (UDPipe)": f"{memory:.0f} ({peer_memory:.0f})",

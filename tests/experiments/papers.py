@@ -163,7 +163,12 @@ def joint_table():
         ],
         ["baseline", "tagging 88.34", *tokens("baseline")],
         ["crf, IOBES", "0.2 over IOB", *tokens("crf")],
-        ["crf, IOB", "", *tokens("iob")],
+        [
+            "crf, IOB",
+            "",
+            pair(scores("he", "iob", "test"), "TokenSegmentation", "TokenTagging"),
+            "not run",
+        ],
     ]
     publish(PAGE, "joint", ["", "the paper", *TREEBANKS.values()], rows)
     sources = [

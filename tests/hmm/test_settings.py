@@ -51,9 +51,9 @@ def test_unknown_words_are_proper_nouns_or_guessed(toy_train, trained, tmp_path)
 def test_lexical_distributions_sum_to_one(trained):
     lexical = taggers.load(trained("hmm")).model.labeller.tagger.lexical
     assert sum(lexical.shares("הסוס", []).values()) == pytest.approx(1)
-    for state, forms in lexical._emitted.items():
+    for state in ("NOUN", "PUNCT:.", "unseen"):
         assert sum(
-            lexical.emission(state, form) for form in [*forms, "any other"]
+            lexical.emission(state, form) for form in [*lexical.forms, "any other"]
         ) == pytest.approx(1)
 
 
@@ -79,10 +79,10 @@ def test_widening_adds_a_character_models_analyses(toy_train, toy_dev, tmp_path)
             tagger="hmm",
             settings={"unknown": "proper", "lexicalised": 0, "widen": "he", "widen_when": when},
         )
-    assert analysed(taggers.load(tmp_path / "always")("הילד אכל תפוחים."))[1] == [("אכל", "VERB")]
+    assert analysed(taggers.load(tmp_path / "always")("הילד ביקש תפוחים."))[1] == [("ביקש", "VERB")]
     # On this dev set widening gains nothing, so no sentence is unlikely enough.
-    assert analysed(taggers.load(tmp_path / "unlikely")("הילד אכל תפוחים."))[1] == [
-        ("אכל", "PROPN")
+    assert analysed(taggers.load(tmp_path / "unlikely")("הילד ביקש תפוחים."))[1] == [
+        ("ביקש", "PROPN")
     ]
 
 

@@ -174,7 +174,13 @@ class TestEveryKind:
         assert taggers.evaluate(trained(kind), toy_dev, input="conllu")["UPOS"] > 95
 
     def test_is_bound_by_the_users_lexicon(self, trained, tmp_path, kind):
-        entries = ["הילד\tהי+לד\tINTJ+NEW", "ראה\tראה\tADV", "ראה\tראה\tVERB", "Zed\tZed\tADJ"]
+        entries = [
+            "הילד\tהי+לד\tINTJ+NEW",
+            "ראה\tראה\tADV",
+            "ראה\tראה\tVERB",
+            "Zed\tZed\tADJ",
+            "وقال\tو+قال\tCCONJ+VERB",
+        ]
         (tmp_path / "lexicon.tsv").write_text("\n".join(entries), encoding="utf-8")
         document = taggers.load(trained(kind), lexicon=tmp_path / "lexicon.tsv")(
             "דני ראה (הילד). Zed"
