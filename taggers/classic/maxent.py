@@ -4,15 +4,16 @@ It is normalised over legal labels only, which makes it two small classifiers: o
 segment its tag and says if it is one character long, and one says if an open segment ends.
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from taggers.classic.classifier import Cases, Classifier
 from taggers.classic.maxent_features import Past, text_features
 from taggers.hmm.training import Tokens
 from taggers.labels.analysis import Analysis, Segment
@@ -33,58 +34,6 @@ class MaxentSettings:
     #: The inverse of the penalty on large weights, and the passes over the data.
     strength: float = 1.0
     epochs: int = 12
-
-
-@dataclass(frozen=True)
-class Classifier:
-    names: dict[str, int]
-    classes: list[str]
-    #: A row for each name, and a last one for the intercept.
-    weights: np.ndarray
-
-    @classmethod
-    def fit(cls, cases: "_Cases", settings: MaxentSettings) -> "Classifier":
-        from scipy.sparse import csr_matrix
-        from sklearn.exceptions import ConvergenceWarning
-        from sklearn.linear_model import LogisticRegression
-
-        classes = sorted(set(cases.answers)) or ["E"]
-        if len(classes) == 1:
-            return cls({}, classes, np.zeros((1, 1), np.float32))
-        matrix = csr_matrix((np.ones(len(cases.columns), np.float32), cases.columns, cases.ends))
-        kept = np.flatnonzero(matrix.getnnz(0) > (len(cases.answers) > 20_000))
-        model = LogisticRegression(
-            C=settings.strength, solver="saga", max_iter=settings.epochs, random_state=0
-        )
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            model.fit(matrix[:, kept], cases.answers)
-        weights = np.vstack([model.coef_.T, model.intercept_])
-        if len(classes) == 2:
-            weights = np.hstack([np.zeros_like(weights), weights])
-        names = list(cases.names)
-        return cls(
-            {names[at]: row for row, at in enumerate(kept.tolist())},
-            classes,
-            weights.astype(np.float16).astype(np.float32),
-        )
-
-    def scores(self, features: Sequence[str]) -> np.ndarray:
-        return np.asarray(
-            self.weights[[row for row in map(self.names.get, features) if row is not None]].sum(0)
-        )
-
-
-@dataclass
-class _Cases:
-    names: dict[str, int] = field(default_factory=dict)
-    columns: list[int] = field(default_factory=list)
-    ends: list[int] = field(default_factory=lambda: [0])
-    answers: list[str] = field(default_factory=list)
-
-    def add(self, features: list[str], answer: str) -> None:
-        self.columns += [self.names.setdefault(name, len(self.names)) for name in features]
-        self.ends.append(len(self.columns))
-        self.answers.append(answer)
 
 
 class _Hypothesis(NamedTuple):
@@ -116,7 +65,7 @@ class MaxentTagger:
 
     @classmethod
     def learn(cls, tokens: Tokens, settings: MaxentSettings) -> "MaxentTagger":
-        texts, opening, closing, past = [text for text, _ in tokens], _Cases(), _Cases(), Past()
+        texts, opening, closing, past = [text for text, _ in tokens], Cases(), Cases(), Past()
         counts = Counter(segment.tags for _, analysis in tokens for segment in analysis)
         names = {tags: str(number) for number, tags in enumerate(counts)}
         for number, (text, analysis) in enumerate(tokens):
@@ -134,11 +83,11 @@ class MaxentTagger:
                     closing.add(features + past.features() + _with_tag(past, text, at), label[0])
                 past = past.after(label)
             past = past.after_token()
-        closing = closing if closing.answers else _Cases(answers=["I"])
+        closing = closing if closing.answers else Cases(answers=["I"])
         tags = {name: list(tags) for tags, name in names.items()}
         return cls(
-            Classifier.fit(opening, settings),
-            Classifier.fit(closing, settings),
+            Classifier.fit(opening, settings.strength, settings.epochs),
+            Classifier.fit(closing, settings.strength, settings.epochs),
             tags,
             Respeller.learn(tokens),
             settings,
@@ -280,7 +229,7 @@ class MaxentTagger:
         ends = [at for at, label in enumerate(labels, 1) if label[0] in "ES"]
         segments = (
             Segment(end - start, tuple(self.tags[labels[start][2:]]))
-            for start, end in zip([0, *ends], ends, strict=False)
+            for start, end in pairwise([0, *ends])
         )
         return self.respeller(text, tuple(segments))
 

@@ -79,7 +79,7 @@ class MxlTagger:
         cuts: Counter[tuple[tuple[int, int], ...]] = Counter()
         for analysis in options:
             cuts[_cut(analysis)] += (
-                lexicon.tokens.get(text, {}).get(analysis)
+                lexicon.tokens.get(text, Counter()).get(analysis)
                 or lexicon.frames[Frame.of(text, analysis)]
                 or 1
             )

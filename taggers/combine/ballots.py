@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from taggers.labels.analysis import Analysis, bare, spans, tokens_of
 from taggers.pipeline.protocol import Labeller, Passage
@@ -57,7 +58,7 @@ def collect(
             )
         )
         ballots = []
-        for start, end in zip([0, *ends], ends, strict=False):
+        for start, end in pairwise([0, *ends]):
             beliefs: list[dict[Analysis, float]] = [{} for _ in members]
             for belief, ranking in zip(beliefs, rankings, strict=True):
                 for analysis, probability in ranking:

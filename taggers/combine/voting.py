@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -121,7 +122,7 @@ def cross_validate(cases: Sequence[Case], backoff: int | None, folds: int = 5) -
     """Each strategy's accuracy in percent on the parts of the cases that it did not learn from."""
     right: Counter[str] = Counter()
     edges = [len(cases) * fold // folds for fold in range(folds + 1)]
-    for start, end in zip(edges, edges[1:], strict=False):
+    for start, end in pairwise(edges):
         learnt = Voter.learn([*cases[:start], *cases[end:]] or cases, "weighted", backoff)
         for strategy in STRATEGIES:
             voter = replace(learnt, strategy=strategy)

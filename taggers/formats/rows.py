@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from taggers.document import Sentence, Word, sentence_of
@@ -65,11 +66,13 @@ def read(source: Any, report: Report) -> Iterator[Sentence]:
                 "expected lists of equal length; name them tokens (or words) and upos (or tags)",
             )
         elif forms:
-            for sentence in _sentence(
-                row, forms, tags, lambda _, fault, n=number: report(n, fault)
-            ):  # type: ignore[misc]
+            for sentence in _sentence(row, forms, tags, partial(_report_row, report, number)):
                 sentence.line, sentence.rows = number, None
                 yield sentence
+
+
+def _report_row(report: Report, row: int, _line: int, fault: str) -> None:
+    report(row, fault)
 
 
 def _sentence(

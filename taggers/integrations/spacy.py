@@ -24,7 +24,9 @@ _NAME = "name"
 
 
 def _words_of(token: SpacyToken) -> list[Word]:
-    return [Word(**fields) for fields in token.doc.user_data.get((_WORDS, token.idx), [])]
+    return [
+        Word(**fields) for fields in token.doc.user_data.get(_WORDS, {}).get(str(token.idx), [])
+    ]
 
 
 def _register() -> None:
@@ -69,12 +71,12 @@ class Tokenizer:
             if texts and gap.startswith(" "):
                 spaces[-1], gap = True, gap[1:]
             # spaCy keeps any other whitespace as a token of its own.
-            texts += filter(None, [gap, token and token.text])
+            texts += filter(None, [gap, token.text if token else ""])
             spaces += [False] * (len(texts) - len(spaces))
             if token:
                 places.append(len(texts) - 1)
                 done = token.end
-        columns: dict[str, list[Any]] = {
+        columns: dict[str, Any] = {
             name: [blank] * len(texts)
             for name, blank in (
                 ("pos", "SPACE"),
@@ -97,8 +99,8 @@ class Tokenizer:
                 )
         columns["sent_starts"][:1] = [True] * bool(texts)
         doc = Doc(self.vocab, texts, spaces, lemmas=lemmas, **columns)
+        doc.user_data[_WORDS] = {str(t.start): list(map(asdict, t.words)) for t in document.tokens}
         for at, token in zip(places, document.tokens, strict=True):
-            doc.user_data[_WORDS, token.start] = [asdict(word) for word in token.words]
             doc[at]._.confidence = token.confidence
         return doc
 

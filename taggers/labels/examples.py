@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from taggers.document import Sentence, Token, Word
@@ -70,7 +70,9 @@ class Aligner:
             return (Cut(end - start, 1),)
         if "".join(forms) == token.text:
             edges = _edges(spelling, start, forms)
-            return edges and tuple(Cut(b - a, 1) for a, b in zip(edges, edges[1:], strict=False))
+            if edges is None:
+                return None
+            return tuple(Cut(end - start, 1) for start, end in pairwise(edges))
         plain = tuple(self._normalise_form("".join(form.split())).text for form in forms)
         if not all(plain) or len(plain) > MAX_WORDS:
             return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from taggers.labels.analysis import KEEP, TOKEN, Analysis, Segment, spans, well_formed
 from taggers.labels.backoff import decide, learn_decisions
@@ -29,7 +30,7 @@ class Respeller:
         ends = (
             ([f"{a.tags} {b.tags}", ""], a.boundary > 0)
             for _, own in joined
-            for a, b in zip(own, own[1:], strict=False)
+            for a, b in pairwise(own)
         )
         return cls(learn_decisions(rewrites, KEEP), learn_decisions(ends, False))
 
@@ -59,7 +60,7 @@ def _contexts(text: str, analysis: Analysis) -> Iterator[list[tuple[str, ...]]]:
     """For each character of each segment, its contexts from the most specific."""
     tags = ["", *("+".join(segment.tags) for segment in analysis), ""]
     for number, (start, end, _) in enumerate(spans(analysis), 1):
-        own = []
+        own: list[tuple[str, ...]] = []
         for at in range(start, end):
             wide = (
                 f"{text[at]} {tags[number]} {at == start} {at == end - 1} {bool(tags[number + 1])}"

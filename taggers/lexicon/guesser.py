@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -88,7 +88,7 @@ class Guesser:
             number, tag, sequence, count = self._frames[frame]
             start, stem = len(frame.prefix_text), analysis[len(frame.prefix)]
             form = form_of(text[start : start + stem.length], stem)
-            counts = lexicon.stems.get(form, {})
+            counts: Mapping[tuple[str, ...], int] = lexicon.stems.get(form, {})
             with_tag = counts.get(frame.tags, 0) - own_stems.get((form, frame.tags), 0)
             if count < self._min_frames and not with_tag and (frame.prefix or frame.suffix):
                 continue

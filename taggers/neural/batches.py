@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Any
 
 import datasets
@@ -91,7 +92,7 @@ class Batcher:
             chars.codes.astype(np.uint32).tobytes().decode("utf-32-le"),
             np.cumsum(lengths).tolist(),
         )
-        chunks = [text[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+        chunks = [text[start:end] for start, end in pairwise([0, *ends])]
 
         spellings = sorted(dict.fromkeys(chunks), key=len)
         number = {spelling: at for at, spelling in enumerate(spellings)}
@@ -113,7 +114,7 @@ class Batcher:
             rows=tensor(embedding_rows),
             groups=length_groups(spelling_lengths),
             spelling=tensor(spelling).view(len(starts), length),
-            pieces=self.encoder and self.encoder.pieces(windows),
+            pieces=self.encoder.pieces(windows) if self.encoder else None,
             sizes=packing.sizes,
             source=tensor(packing.flat + shift[packing.chunk]),
             chunk=tensor(packing.chunk),

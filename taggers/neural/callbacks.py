@@ -73,7 +73,7 @@ class Keeper(pl.Callback):
             return
         self._check(float(outputs["loss"]), trainer)
         # A checkpoint just before a dev score would resume past it.
-        if trainer.is_last_batch or (number + 1) % trainer.val_check_batch == 0:
+        if trainer.is_last_batch or (number + 1) % (trainer.val_check_batch or math.inf) == 0:
             return
         late = time.monotonic() - self.saved_at > self.save_seconds
         stop, due = (

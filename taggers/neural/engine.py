@@ -1,6 +1,7 @@
 """Tag straight from a torch network."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import torch
@@ -53,10 +54,7 @@ class TorchEngine:
         assert encoder
         parts = -(-len(chunks) // _ENCODED)
         edges = [len(chunks) * part // parts for part in range(parts + 1)]
-        spans = [
-            (max(a - _OVERLAP, 0), a, b, b + _OVERLAP)
-            for a, b in zip(edges, edges[1:], strict=False)
-        ]
+        spans = [(max(a - _OVERLAP, 0), a, b, b + _OVERLAP) for a, b in pairwise(edges)]
         windows = [chunks[start:end] for start, _, _, end in spans]
         pieces = Pieces(
             *(tensor.to(self.device) for tensor in vars(encoder.spec.pieces(windows)).values())

@@ -47,7 +47,9 @@ class Prepared:
 
 
 def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
-    conventions = Conventions.learn(data.train, start and start.conventions, recipe.keep_labels)
+    conventions = Conventions.learn(
+        data.train, start.conventions if start else None, recipe.keep_labels
+    )
     aligner = Aligner(conventions.normaliser)
     examples = (
         (example.spelling.text, example.analysis) for example in aligner.running(data.train)
@@ -71,7 +73,7 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
         keys = np.union1d(keys, start.vocabulary.keys)
 
     torch.manual_seed(recipe.seed)
-    settings, encoder = recipe.network, start and start.network.encoder
+    settings, encoder = recipe.network, start.network.encoder if start else None
     if settings.encoder and not encoder:
         encoder = Encoder.pretrained(settings.encoder, settings.encoder_layers)
     model = CrfModel(
@@ -113,7 +115,8 @@ def _common_keys(
     batches = (batch for table in tables for batch in table.select_columns("text").iter(50_000))
     counts = Counter(chain.from_iterable(batch["text"] for batch in batches))
     counts[NAME] += settings.min_count
-    keys, totals = np.empty(0, np.uint32), np.empty(0)
+    keys = np.empty(0, np.uint32)
+    totals: np.ndarray = np.empty(0)
     spellings = list(counts)
     for at in range(0, len(spellings), 50_000):
         part = spellings[at : at + 50_000]

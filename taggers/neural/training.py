@@ -12,9 +12,9 @@ from typing import Any
 
 import pytorch_lightning as pl
 import torch
+from lightning_fabric.utilities.exceptions import MisconfigurationException
 from pytorch_lightning.callbacks import TQDMProgressBar
 from pytorch_lightning.loggers import TensorBoardLogger
-from pytorch_lightning.utilities.exceptions import MisconfigurationException
 from torch.utils.data import DataLoader
 
 from taggers.errors import TaggersError, require
@@ -54,10 +54,8 @@ class Data(pl.LightningDataModule):
 
     def _progress(self) -> tuple[int, int]:
         assert self.trainer
-        return (
-            self.trainer.current_epoch,
-            self.trainer.fit_loop.epoch_loop.batch_progress.current.processed,
-        )
+        batches: Any = self.trainer.fit_loop.epoch_loop.batch_progress.current
+        return self.trainer.current_epoch, batches.processed
 
     def val_dataloader(self) -> DataLoader[Any]:
         assert self.trainer

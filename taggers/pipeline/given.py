@@ -8,7 +8,8 @@ from taggers.document import Sentence, Token, Word
 from taggers.labels.analysis import Analysis, spans, tokens_of
 from taggers.labels.examples import Aligner
 from taggers.pipeline.protocol import Model, Passage, Shape
-from taggers.pipeline.render import Renderer, word_span
+from taggers.pipeline.render import Renderer
+from taggers.pipeline.words import annotate, word_span
 from taggers.text.chunks import passage_bounds
 from taggers.text.letters import without_marks
 from taggers.text.normalise import Spelling
@@ -147,8 +148,8 @@ def _fill(
                 word.start, word.end = (chunk.start + chunk.spelling.cuts[edge] for edge in span)
             bundle = segment.bundles[at] if segment.bundles and tags == segment.tags else None
             word.pos = tag
-            word.xpos, word.feats, word.lemma = renderer.annotate(
-                without_marks(word.form), tag, bundle
+            word.xpos, word.feats, word.lemma = annotate(
+                renderer.conventions, without_marks(word.form), tag, bundle
             )
             if token.confidence is not None:
                 word.confidence, token.confidence = (

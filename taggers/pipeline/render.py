@@ -1,21 +1,20 @@
 """From a chunk's analysis back to the user's own characters."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import count
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from itertools import count, pairwise
 from typing import Any
 
 from taggers.formats import conllu
-from taggers.labels.analysis import KEEP, TOKEN, Analysis, Segment, spans, spell, well_formed
+from taggers.labels.analysis import TOKEN, Analysis, Segment, spell, well_formed
 from taggers.labels.conventions import Conventions
 from taggers.pipeline.user_lexicon import UserLexicon
-from taggers.text.letters import without_marks
+from taggers.pipeline.words import annotate, in_token, typed_letters, word_span, words_of
 from taggers.text.normalise import Spelling
 
 #: In place of a segment's number, for what the user's lexicon or a rule has decided.
 CERTAIN = -1
 
-Annotated = tuple[str, str, str | None, str | None, str | None]
 #: Word's fields up to its span in the chunk, then the segment that gives its confidence.
 WordPlan = tuple[str, str, str | None, str | None, str | None, int, int, int]
 #: A token's text and span, the segment that gives its confidence, its words, and its segments.
@@ -31,7 +30,7 @@ class Renderer:
         self.plan = lru_cache(maxsize=1 << 15)(self._plan)
         self.rows = lru_cache(maxsize=1 << 16)(self._rows)
         self._segment_rows = lru_cache(maxsize=1 << 15)(self._new_segment_rows)
-        self._cached_words = lru_cache(maxsize=1 << 15)(self._words)
+        self._cached_words = lru_cache(maxsize=1 << 15)(partial(words_of, conventions))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Renderer, (self.conventions, self.lexicon)
@@ -42,7 +41,7 @@ class Renderer:
         spelling = self.normalise(raw)
         if not spelling.text:
             tag = self.conventions.kind_tags["blob"]
-            word = (raw, tag, *self.annotate(raw, tag, None), 0, len(raw), CERTAIN)
+            word = (raw, tag, *annotate(self.conventions, raw, tag, None), 0, len(raw), CERTAIN)
             return ((raw, 0, len(raw), CERTAIN, (word,), ()),)
         numbered = list(zip(analysis, count()))
         if spelling.kinds:
@@ -68,17 +67,16 @@ class Renderer:
         if one_token and len(kinds) == sum(segment.length for segment, _ in numbered):
             yield Segment(len(kinds), (tags[kinds[0]],), (), TOKEN), CERTAIN
             return
-        for (start, end, segment), (_, number) in zip(
-            spans(tuple(s for s, _ in numbered)), numbered, strict=True
-        ):
-            edges = sorted(
-                {start, end, *(at + side for at in kinds if start <= at < end for side in (0, 1))}
-            )
-            for low, high in zip(edges, edges[1:], strict=False):
+        end = 0
+        for segment, number in numbered:
+            start, end = end, end + segment.length
+            inside = [at for at in kinds if start <= at < end]
+            edges = sorted({start, end, *inside, *(at + 1 for at in inside)})
+            for low, high in pairwise(edges):
                 if low in kinds:
                     fixed = (tags[kinds[low]],)
                     # An address or an emoji is sure; a foreign word is as sure as the tagger is.
-                    doubted = kinds[low] == "foreign" and segment.tags == fixed
+                    doubted = kinds[low] == "foreign"
                     yield Segment(1, fixed, (), TOKEN), number if doubted else CERTAIN
                     continue
                 piece = (
@@ -99,16 +97,17 @@ class Renderer:
         normalised, cuts, words, low, doubted = spelling.text, spelling.cuts, [], start, CERTAIN
         for segment, number in numbered:
             high, doubted = low + segment.length, number if doubted == CERTAIN else doubted
-            segment = _in_token(segment, len(numbered) > 1)
+            segment = in_token(segment, len(numbered) > 1)
             if isinstance(cuts, range):
                 forms = spell(raw[low:high], segment)
             elif segment.rewrites or len(numbered) > 1:
-                forms = spell(_letters(raw, spelling, low, high, bool(segment.rewrites)), segment)
+                forms = spell(
+                    typed_letters(raw, spelling, low, high, bool(segment.rewrites)), segment
+                )
             else:
                 forms = [raw[cuts[low] : cuts[high]]]
-            for at, word in enumerate(
-                self._cached_words(tuple(forms), normalised[low:high], segment, len(numbered) > 1)
-            ):
+            own = self._cached_words(tuple(forms), normalised[low:high], segment, len(numbered) > 1)
+            for at, word in enumerate(own):
                 left, right = word_span(segment, at, low) if len(forms) > 1 else (low, high)
                 words.append((*word, cuts[left], cuts[right], number))
             low = high
@@ -154,76 +153,6 @@ class Renderer:
     def _new_segment_rows(
         self, typed: str, normalised: str, segment: Segment, shared: bool, misc: str
     ) -> list[Any]:
-        segment = _in_token(segment, shared)
-        words = self._words(spell(typed, segment), normalised, segment, shared)
+        segment = in_token(segment, shared)
+        words = words_of(self.conventions, spell(typed, segment), normalised, segment, shared)
         return [conllu.word_row(word, misc, self.conventions.universal) for word in words]
-
-    def _words(
-        self, forms: Sequence[str], normalised: str, segment: Segment, shared: bool
-    ) -> list[Annotated]:
-        """`shared` says that the token has other segments."""
-        words, standard = [], self.conventions.spellings if shared else None
-        for at, form in enumerate(forms):
-            tag, key = segment.tags[at], form
-            plain = form if form == normalised else without_marks(form)
-            if form != normalised:
-                key = plain if segment.rewrites else self._dictionary_form(plain, normalised, tag)
-            if standard is not None:
-                form = standard.get(f"{tag} {plain}", plain)
-            words.append(
-                (
-                    form,
-                    tag,
-                    *self.annotate(key, tag, segment.bundles[at] if segment.bundles else None),
-                )
-            )
-        return words
-
-    def _dictionary_form(self, typed: str, normalised: str, tag: str) -> str:
-        """The treebank may know a word only when normalised, as with a typographic gershayim."""
-        known = self.conventions.morphology.words
-        use = f"{tag} {typed}" not in known and f"{tag} {normalised}" in known
-        return normalised if use and normalised[0].isalpha() else typed
-
-    def annotate(
-        self, form: str, tag: str, bundle: tuple[str | None, str | None] | None
-    ) -> tuple[str | None, str | None, str | None]:
-        """XPOS, FEATS and lemma."""
-        morphology = self.conventions.morphology
-        if not morphology.bundles:
-            return None, None, None
-        bundle = bundle or morphology.bundle(form, tag)
-        if not any(map(str.isalpha, form)) or form.isascii() and self.conventions.normaliser.script:
-            return *bundle, form if morphology.lemmas else None
-        return *bundle, morphology.lemma(form, tag, bundle)
-
-
-def _in_token(segment: Segment, shared: bool) -> Segment:
-    """A token's only word is never respelt: in CoNLL-U, its form is all that holds the text."""
-    return (
-        segment._replace(rewrites=())
-        if segment.rewrites and not shared and len(segment.tags) == 1
-        else segment
-    )
-
-
-def _letters(raw: str, spelling: Spelling, low: int, high: int, respelt: bool) -> list[str]:
-    """Each character as it was typed, but a ligature's letters plainly if it has to be parted."""
-    cuts, text = spelling.cuts, spelling.text
-    parted = cuts[low] == cuts[low + 1] or (high < len(text) and cuts[high] == cuts[high + 1])
-    letters = [raw[cuts[at] : cuts[at + 1]] for at in range(low, high)]
-    if parted or (respelt and not all(letters)):
-        joined = [
-            cuts[at] == cuts[at + 1] or (at + 1 < len(text) and cuts[at + 1] == cuts[at + 2])
-            for at in range(low, high)
-        ]
-        return [text[low + at] if joined[at] else letter for at, letter in enumerate(letters)]
-    return letters
-
-
-def word_span(segment: Segment, word: int, start: int) -> tuple[int, int]:
-    """A segment's characters belong to its written word. The others sit at its edges."""
-    # Unwritten words are spelt out before the first character's own word, or after the last's.
-    before = segment.rewrites[0].partition(KEEP)[0].count(" ")
-    end = start + segment.length
-    return (start if word <= before else end), (start if word < before else end)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import prod
 from typing import Any, NamedTuple, Protocol
 
@@ -95,7 +96,7 @@ class TokenLabeller:
                     if end == len(chunk) or not chunk[end - 1 : end + 1].isalpha()
                 ]
             segments, slots = list(shape.segments if shape else ()), []
-            for start, end in zip([0, *ends], ends, strict=False):
+            for start, end in pairwise([0, *ends]):
                 own: list[tuple[int, int]] = []
                 while segments and sum(length for length, _ in own) < end - start:
                     own.append(segments.pop(0))

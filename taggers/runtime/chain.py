@@ -27,7 +27,8 @@ class Chain:
     def viterbi(self, emissions: Floats, packing: Packing) -> Ints:
         """The best label of each packed character."""
         tags, steps = len(self.start), packing.steps()
-        entries, opens, closes = [], [], []
+        entries, opens = [], []
+        closes: list[Floats] = []
         for step in steps:
             scores, size = emissions[:, :, step], step.stop - step.start
             if not closes:

@@ -61,7 +61,7 @@ def gram_keys(codes: Ints, lengths: Ints) -> Keys:
     grams = np.stack(
         [here, left, right, left * _BASE + after, right * _BASE + beyond, head, tail], 1
     )
-    mixed = (grams * _BASE + np.arange(GRAMS, dtype=np.uint64)) * _MIX
+    mixed: np.ndarray = (grams * _BASE + np.arange(GRAMS, dtype=np.uint64)) * _MIX
     keys = (((mixed ^ (mixed >> np.uint64(32))) * _MIX) >> np.uint64(32)).astype(np.uint32)
     keys[~letter | (index - first < 2), 5] = 0
     keys[~letter, 6] = 0

@@ -197,7 +197,8 @@ class CrfLabeller:
 
 def _requests(passages: Sequence[Passage]) -> tuple[dict[int, Shape], dict[int, float]]:
     """By a labelled chunk's number: the constraining shapes, and the rankings wanted."""
-    shapes, wanted, done = {}, {}, 0
+    wanted: dict[int, float] = {}
+    shapes, done = {}, 0
     for passage in passages:
         own, shift = range(passage.first, passage.last), done - passage.first
         for at, shape in passage.shapes.items():

@@ -1,6 +1,7 @@
 """Two ways to lay the characters of many chunks in one array, neither with any padding."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
 def split_bytes(rows: np.ndarray, lengths: Ints) -> list[bytes]:
     """The bytes of consecutive runs of rows."""
     data, edges = rows.tobytes(), (np.cumsum(lengths) * rows[0].nbytes).tolist()
-    return [data[start:end] for start, end in zip([0, *edges], edges, strict=False)]
+    return [data[start:end] for start, end in pairwise([0, *edges])]
 
 
 def length_groups(lengths: Ints) -> list[tuple[int, int]]:

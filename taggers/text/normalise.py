@@ -102,7 +102,9 @@ class Normaliser:
 
     def _normalise(self, chunk: str) -> Spelling:
         plain, offsets = fold(chunk)
-        chars, cuts, kinds, position = [], [], {}, 0
+        chars: list[str] = []
+        cuts: list[int] = []
+        kinds, position = {}, 0
         for match in self._special.finditer(plain):
             kind = match.lastgroup or ""
             if kind == "triple":
