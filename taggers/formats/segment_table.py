@@ -7,7 +7,10 @@ from taggers.document import Sentence, Word, sentence_of
 from taggers.formats.faults import Report
 
 _HEADER = re.compile(r"(?i)(?:.*\t)?.*(?:tok|seg|word|form).*\t.*(?:pos|tag|label).*")
+_QUOTED = re.compile(r'"(?![+])(?:[^"]|"")+"')
 _STOPS = frozenset(".!?؟")
+#: A run of more tokens than this is no sentence.
+_LONGEST = 300
 
 
 def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
@@ -15,7 +18,7 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
     tokens: list[tuple[int, str, list[Word]]] = []
     has_breaks = False
     for number, line in enumerate(lines, 1):
-        cells = [cell.strip() for cell in line.strip().split("\t")]
+        cells = [_unquoted(cell.strip()) for cell in line.strip().split("\t")]
         if cells == [""]:
             has_breaks = has_breaks or bool(tokens)
             yield from _sentences(tokens, at_stops=len(tokens) > _LONGEST)
@@ -37,7 +40,9 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
     yield from _sentences(tokens, at_stops=not has_breaks)
 
 
-_LONGEST = 300
+def _unquoted(cell: str) -> str:
+    """Spreadsheets quote a cell, and double its own quotes, if it has any or if asked to."""
+    return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
 
 
 def _words(segments: str, tags: str) -> list[Word]:

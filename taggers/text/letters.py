@@ -84,7 +84,7 @@ def _fold_cluster(cluster: str) -> str:
 
 
 def without_marks(text: str) -> str:
-    return MARKS.sub("", text).replace(TATWEEL, "") or text
+    return MARKS.sub("", unicodedata.normalize("NFC", text)).replace(TATWEEL, "") or text
 
 
 _SCRIPTS = {name: regex.compile(rf"\p{{Script={name}}}+") for name in ("Hebrew", "Arabic")}

@@ -26,7 +26,7 @@ SETTINGS = [
     ("`order 2`", {"order": 2}, ""),
     ("`lexicalised 0`", {"lexicalised": 0}, ""),
     ("`lexicalised 100`", {"lexicalised": 100}, ""),
-    ("`smoothing 0.5`", {"smoothing": 0.5}, ""),
+    ("`smoothing 0.15`", {"smoothing": 0.15}, ""),
     ("`smoothing 1.5`", {"smoothing": 1.5}, ""),
     ("`raw FILE`", {"raw": True}, ""),
     ("`widen CRF`", {"widen": True}, ""),

@@ -38,6 +38,7 @@ def read(tmp_path, text, encoding="utf-8"):
         "# newdoc\n\n# text = וכתב ספר\n" + CONLLU + "\n\n",
         "refTok(Farasa)\trefPOS(Farasa)\nו+כתב\tCCONJ+VERB\nספר\tNOUN\n",
         "וכתב\tו+כתב\tCCONJ+VERB\nספר\tספר\tNOUN\n\n",
+        '"ו+כתב"\t"CCONJ+VERB"\n"ספר"\t"NOUN"\n',
         "ו/CCONJ+כתב/VERB ספר/NOUN",
     ],
 )
