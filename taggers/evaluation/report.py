@@ -137,6 +137,8 @@ def _examples(outcomes: list[Outcome]) -> str:
             sentence.text[max(start - _CONTEXT, 0) : start],
             sentence.text[end : end + _CONTEXT],
         )
+        before = before.partition(" ")[2] if start > _CONTEXT else before
+        after = after.rpartition(" ")[0] if len(after) == _CONTEXT else after
         lines.append(
             f'<p dir="rtl" style="text-align:right">{escape(before)}<mark>'
             f"{escape(token.text)}</mark>{escape(after)}</p>"

@@ -18,6 +18,7 @@ from taggers.jobs.evaluating import calibrated
 from taggers.jobs.raw_text import paragraphs
 from taggers.labels.conventions import Conventions
 from taggers.labels.examples import Aligner
+from taggers.labels.inventory import Inventory
 from taggers.lexicon.analysers import Analysers
 from taggers.lexicon.treebank import TreebankLexicon
 from taggers.models.folders import include, save_folder
@@ -76,7 +77,7 @@ class Material:
     @classmethod
     def of(cls, sentences: Iterable[Sentence]) -> "Material":
         sentences = list(sentences)
-        conventions = Conventions.learn(sentences)
+        conventions = Conventions.learn(Inventory.of(sentences))
         examples = list(Aligner(conventions.normaliser).running(sentences))
         return cls(conventions, Tokeniser.learn(examples), list(training_tokens(examples)))
 

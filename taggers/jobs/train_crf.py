@@ -31,7 +31,7 @@ _TUNING = {
 # Model-labelled text is plentiful, so the student needs few passes and little regularising.
 _DISTILLING = {
     "data": {
-        "batch_characters": 6000,
+        "batch_characters": 8000,
         "feature_dropout": 0.2,
         "min_count": 3,
         "noise": 0.1,

@@ -47,20 +47,20 @@ class Codec:
 
     @classmethod
     def learn(
-        cls, examples: Iterable[tuple[str, Analysis | None]], keep: "Codec | None" = None
+        cls, examples: Iterable[tuple[str, Analysis | None, int]], keep: "Codec | None" = None
     ) -> "Codec":
-        """Collect the labels of some analysed chunks, and also those of `keep`."""
+        """Collect the labels of analysed chunks with their counts, and also those of `keep`."""
         counts: Counter[tuple[str, ...]] = Counter()
         usage: Counter[tuple[str, int, tuple[str, ...], str]] = Counter()
         bundles = set(keep.bundles if keep else [])
-        for text, analysis in examples:
+        for text, analysis, count in examples:
             for start, end, segment in spans(analysis or ()):
-                counts[segment.tags] += 1
+                counts[segment.tags] += count
                 rewrites = segment.rewrites or KEEP * segment.length
                 for char, position, rewrite in zip(
                     text[start:end], positions(end - start), rewrites, strict=True
                 ):
-                    usage[char, position, segment.tags, rewrite] += 1
+                    usage[char, position, segment.tags, rewrite] += count
                 bundles.update(
                     (tag, *b) for tag, b in zip(segment.tags, segment.bundles, strict=False)
                 )
@@ -69,8 +69,8 @@ class Codec:
         rare = min(counts.total() // 40_000, 3)
         common = {tags for tags, count in counts.items() if len(tags) == 1 or count > rare}
         tags = sorted(common | set(keep.tags if keep else []))
-        spellings = Counter(use[3] for use in usage.elements()) if rare else None
-        uses = {use for use in usage if spellings is None or spellings[use[3]] > 1}
+        spellings = Counter(use[3] for use, count in usage.items() for _ in range(min(count, 2)))
+        uses = {use for use in usage if not rare or spellings[use[3]] > 1}
         uses |= set(keep.uses() if keep else [])
         rewritten = {use[:3] for use in uses if use[3] != KEEP and use[2] in tags}
         uses = {use for use in uses if use[:3] in rewritten}

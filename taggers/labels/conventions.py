@@ -2,14 +2,14 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from taggers.document import UD_TAGS, Sentence
+from taggers.document import UD_TAGS
 from taggers.errors import TaggersError
 from taggers.labels.analysis import spans
-from taggers.labels.examples import Aligner, chunks_of
+from taggers.labels.examples import Aligner
+from taggers.labels.inventory import Inventory
 from taggers.labels.morphology import Morphology
 from taggers.labels.spellings import learn_spellings
 from taggers.text.normalise import Normaliser
@@ -37,36 +37,30 @@ class Conventions:
 
     @classmethod
     def learn(
-        cls,
-        sentences: Iterable[Sentence],
-        older: "Conventions | None" = None,
-        keep_tags: bool = False,
+        cls, inventory: Inventory, older: "Conventions | None" = None, keep_tags: bool = False
     ) -> "Conventions":
-        """`sentences` is read several times. `older` belongs to a model that is being tuned."""
-        chunks = ("".join(t.text for t in chunk) for s in sentences for chunk in chunks_of(s))
-        normaliser = Normaliser.learn(chunks, (older and older.normaliser.signs) or "")
+        """`older` belongs to a model that is being tuned."""
+        known_signs = (older.normaliser.signs if older else None) or ""
+        normaliser = Normaliser.learn(inventory.chunks(), known_signs)
         aligner = Aligner(normaliser)
         types: dict[str, set[str]] = defaultdict(set)
         kinds: dict[str, Counter[str]] = defaultdict(Counter)
-        failures = 0
-        failed: list[str] = []
-        for sentence in sentences:
-            for raw, spelling, analysis, _ in aligner.examples(sentence):
-                if analysis is None:
-                    failures += 1
-                    failed += [f"{raw[:30]} (line {sentence.line})"][: 3 - len(failed)]
-                for start, end, segment in spans(analysis or ()):
-                    for tag in segment.tags:
-                        types[tag].add(spelling.text[start:end])
-                    if end - start == 1 and not spelling.text[start].isalnum():
-                        kind = dict(spelling.kinds).get(start, "punctuation")
-                        kinds[kind][segment.tags[0]] += 1
+        failed = []
+        for entry, text, analysis in inventory.analysed(aligner):
+            failed += [entry] * (analysis is None)
+            for start, end, segment in spans(analysis or ()):
+                for tag in segment.tags:
+                    types[tag].add(text[start:end])
+                if end - start == 1 and not text[start].isalnum():
+                    kind = dict(aligner.normalise(entry.raw).kinds).get(start, "punctuation")
+                    kinds[kind][segment.tags[0]] += entry.count
         if not types:
             raise TaggersError("the training data has no tagged words; give a treebank to --train")
-        if failures:
-            log.warning(
-                "%d chunks cannot be aligned and are skipped, as: %s", failures, ", ".join(failed)
-            )
+        if failed:
+            samples = ", ".join(f"{entry.raw[:30]} (line {entry.line})" for entry in failed[:3])
+            count = sum(entry.count for entry in failed)
+            log.warning("skipping chunks that cannot be aligned, %d in all: %s", count, samples)
+
         universal = types.keys() <= UD_TAGS and not (keep_tags and older and not older.universal)
         openest = max(types, key=lambda tag: len(types[tag]))
         kind_tags = {kind: tag if universal else openest for kind, tag in _UD_KIND_TAGS.items()}
@@ -76,9 +70,9 @@ class Conventions:
         for kind, tags in kinds.items():
             if not universal or (kind == "foreign" and tags.total() >= 10):
                 kind_tags[kind] = tags.most_common(1)[0][0]
-        morphology = Morphology.learn(word for sentence in sentences for word in sentence.words)
-        spellings = learn_spellings(token for sentence in sentences for token in sentence.tokens)
-        return cls(normaliser, universal, kind_tags, spellings, morphology)
+        tokens = inventory.tokens()
+        morphology = Morphology.learn((w, count) for token, count in tokens for w in token.words)
+        return cls(normaliser, universal, kind_tags, learn_spellings(tokens), morphology)
 
     def to_json(self) -> dict[str, Any]:
         return {

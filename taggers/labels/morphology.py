@@ -67,8 +67,11 @@ class Morphology:
     lemmas: list[str] = field(default_factory=list)
 
     @classmethod
-    def learn(cls, words: Iterable[Word]) -> "Morphology":
-        counts = Counter((without_marks(w.form), w.pos, (w.xpos, w.feats), w.lemma) for w in words)
+    def learn(cls, words: Iterable[tuple[Word, int]]) -> "Morphology":
+        """From words with their counts."""
+        counts: Counter[tuple[str, str, Bundle, str | None]] = Counter()
+        for w, count in words:
+            counts[without_marks(w.form), w.pos, (w.xpos, w.feats), w.lemma] += count
         if all(bundle == (None, None) and lemma is None for _, _, bundle, lemma in counts):
             return cls()
         bundles: dict[Bundle, int] = {}

@@ -14,12 +14,12 @@ _NO_HAMZA = str.maketrans("أإآ", "ااا")
 _CLEAR_MAJORITY = 0.75
 
 
-def learn_spellings(tokens: Iterable[Token]) -> dict[str, str] | None:
+def learn_spellings(tokens: Iterable[tuple[Token, int]]) -> dict[str, str] | None:
     """From "tag form" as typed to the form, or None if the treebank keeps words as typed."""
     inside: dict[str, Counter[str]] = defaultdict(Counter)
     alone: dict[str, Counter[str]] = defaultdict(Counter)
     stripped = 0
-    for token in tokens:
+    for token, count in tokens:
         several = len(token.words) > 1
         if several and without_marks(token.text) != token.text:
             stripped += -1 if any(without_marks(w.form) != w.form for w in token.words) else 1
@@ -27,9 +27,9 @@ def learn_spellings(tokens: Iterable[Token]) -> dict[str, str] | None:
             plain = without_marks(word.form)
             for typed in {plain, plain.translate(_NO_HAMZA)}:
                 if several:
-                    inside[f"{word.pos} {typed}"][word.form] += 1
+                    inside[f"{word.pos} {typed}"][word.form] += count
                 elif typed != plain:
-                    alone[f"{word.pos} {typed}"][plain] += 1
+                    alone[f"{word.pos} {typed}"][plain] += count
     if stripped <= 0:
         return None
     spellings = {}

@@ -17,7 +17,7 @@ class Network(nn.Module):
         super().__init__()
         self.scheme, self.encoder = settings.scheme, encoder
         tags, hidden, context = len(codec.tags), settings.hidden, settings.context
-        self.dropout = nn.Dropout(0.0)
+        self.dropout = ByteDropout()
         self.embedding = nn.EmbeddingBag(features, settings.embedding, mode="sum", padding_idx=0)
         nn.init.normal_(self.embedding.weight[1:], std=0.05)
         self.characters = nn.LSTM(settings.embedding, settings.characters, bidirectional=True)
@@ -71,6 +71,20 @@ class Network(nn.Module):
         scores: Tensor = self.emissions(hidden).unflatten(1, (-1, len(self.crf.start)))
         # IOB is IOBES with E scored as I, and S as B.
         return scores if self.scheme == "iobes" else scores[:, [B, I, I, B]]
+
+
+class ByteDropout(nn.Module):
+    """Dropout from eight random bytes a draw. On a CPU, torch's own takes a tenth of each step."""
+
+    p = 0.0
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        cut = min(round(256 * self.p), 255)
+        if not self.training or not cut:
+            return inputs
+        draws = inputs.new_empty(inputs.numel() // 8 + 1, dtype=torch.int64).random_(-(2**63), None)
+        kept = draws.view(torch.uint8)[: inputs.numel()].view(inputs.shape) >= cut
+        return inputs * (kept.to(inputs.dtype) * (256 / (256 - cut)))
 
 
 class LabelledHead(nn.Module):

@@ -17,6 +17,7 @@ from taggers.labels.analysis import ended
 from taggers.labels.codec import Codec
 from taggers.labels.conventions import Conventions
 from taggers.labels.examples import Aligner
+from taggers.labels.inventory import Inventory
 from taggers.neural.encoder import Encoder
 from taggers.neural.model import CrfModel
 from taggers.neural.network import Network
@@ -47,12 +48,13 @@ class Prepared:
 
 
 def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
+    inventory = Inventory.of(data.train)
     conventions = Conventions.learn(
-        data.train, start.conventions if start else None, recipe.keep_labels
+        inventory, start.conventions if start else None, recipe.keep_labels
     )
     aligner = Aligner(conventions.normaliser)
     examples = (
-        (example.spelling.text, example.analysis) for example in aligner.running(data.train)
+        (text, analysis, entry.count) for entry, text, analysis in inventory.analysed(aligner)
     )
     codec = Codec.learn(examples, start.codec if start and recipe.keep_labels else None)
 

@@ -86,7 +86,11 @@ def fit(prepared: Prepared, recipe: Recipe, folder: Path) -> bool:
         if last.exists():
             log.info("resuming from step %d", read_checkpoint(last)["global_step"])
         module = TaggerModule(prepared.model, recipe)
-        trainer.fit(module, Data(prepared, recipe), ckpt_path=last if last.exists() else None)
+        torch.set_flush_denormal(True)  # gradients that fade to nothing would slow a CPU
+        try:
+            trainer.fit(module, Data(prepared, recipe), ckpt_path=last if last.exists() else None)
+        finally:
+            torch.set_flush_denormal(False)
         if trainer.is_global_zero:
             if not (folder / BEST_CHECKPOINT).exists():  # it stopped before any dev score
                 save_whole(prepared.model.checkpoint(), folder / BEST_CHECKPOINT)

@@ -9,8 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
-#define FOR_EACH_CPU __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) &&       \
+    __GNUC__ >= 12
+#define FOR_EACH_CPU                                                                               \
+    __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define FOR_EACH_CPU
 #endif
@@ -25,7 +27,8 @@ enum { LANES = 16 };                        /* rows of scores are padded to a mu
 typedef struct {
     int hidden, tags, padded_tags, padded_labels, rewrites, bundles, slots, most_options;
     float state_step;
-    /* Emission and bundle weights have a row for each hidden unit; the others one for each choice. */
+    /* Emission and bundle weights have a row for each hidden unit; the others one for each choice.
+     */
     const float *emit_weight, *emit_bias, *start, *transitions, *end, *moves, *rewrite_weight,
         *rewrite_bias, *boundary_weight, *boundary_bias, *bundle_weight, *bundle_bias;
     const int32_t *groups, *options, *allowed, *bundle_ranges;
@@ -41,7 +44,8 @@ typedef struct {
 
 typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 
-static void add_rows(float *total, int width, const float *matrix, long stride, const int *units, const float *values, long count) {
+static void add_rows(float *total, int width, const float *matrix, long stride, const int *units,
+                     const float *values, long count) {
     for (int block = 0; block < width; block += LANES, matrix += LANES) {
         Lanes a = *(Lanes *)(total + block), b = {0}, c = {0}, d = {0};
         for (long n = 0; n < count; n += 4) {
@@ -93,7 +97,8 @@ static void viterbi(const Model *m, Work *w, int length, int32_t *result, int wi
     const int T = m->tags, P = m->padded_tags;
     for (int at = 0; at < length; at++) {
         const float *scores = w->scores + at * m->padded_labels;
-        float *restrict entry = w->entry + at * P, *opened = w->opened + at * P, *closed = w->closed + at * P;
+        float *restrict entry = w->entry + at * P, *opened = w->opened + at * P,
+                        *closed = w->closed + at * P;
         for (int t = 0; t < P; t++) entry[t] = at ? IMPOSSIBLE : m->start[t];
         for (int from = 0; at && from < T; from++) {
             const float before = closed[from - P], *restrict moves = m->transitions + from * P;
@@ -113,11 +118,13 @@ static void viterbi(const Model *m, Work *w, int length, int32_t *result, int wi
         const float *scores = w->scores + at * m->padded_labels;
         if (!is_open) {
             for (int t = 0; t < T; t++)
-                w->scratch[t] = w->closed[at * P + t] + (at == length - 1 ? m->end[t] : m->transitions[t * P + tag]);
+                w->scratch[t] = w->closed[at * P + t] +
+                                (at == length - 1 ? m->end[t] : m->transitions[t * P + tag]);
             tag = best_of(w->scratch, T);
         }
         const int fresh = is_open ? B : S, continued = is_open ? I : E;
-        is_open = at && w->opened[(at - 1) * P + tag] + scores[continued * T + tag] > w->entry[at * P + tag] + scores[fresh * T + tag];
+        is_open = at && w->opened[(at - 1) * P + tag] + scores[continued * T + tag] >
+                            w->entry[at * P + tag] + scores[fresh * T + tag];
         result[at * width + LABEL] = (is_open ? continued : fresh) * T + tag;
     }
 }
@@ -132,7 +139,8 @@ static void choose_rewrite(const Model *m, Work *w, int at, int letter, int32_t 
     const int group = m->groups[letter * 4 * m->tags + row[LABEL]], count = m->options[group];
     const int32_t *allowed = m->allowed + group * m->most_options;
     for (int k = 0; count > 1 && k < count; k++)
-        w->scratch[k] = dot(m, w, at, m->rewrite_weight + allowed[k] * m->hidden) + m->rewrite_bias[row[LABEL] * m->rewrites + allowed[k]];
+        w->scratch[k] = dot(m, w, at, m->rewrite_weight + allowed[k] * m->hidden) +
+                        m->rewrite_bias[row[LABEL] * m->rewrites + allowed[k]];
     const int best = best_of(w->scratch, count);
     row[REWRITE] = allowed[best];
     w->spelling[at] = count > 1 ? share_of(w->scratch, count, best) : 1;
@@ -140,37 +148,73 @@ static void choose_rewrite(const Model *m, Work *w, int at, int letter, int32_t 
 
 static void choose_boundary(const Model *m, Work *w, int at, int is_final, int32_t *row) {
     float scores[3];
-    for (int k = 0; k < 3; k++) scores[k] = dot(m, w, at, m->boundary_weight + k * m->hidden) + m->boundary_bias[row[LABEL] * 3 + k];
+    for (int k = 0; k < 3; k++)
+        scores[k] = dot(m, w, at, m->boundary_weight + k * m->hidden) +
+                    m->boundary_bias[row[LABEL] * 3 + k];
     const float inside = is_final ? 0 : share_of(scores, 3, INSIDE);
-    row[BOUNDARY] = inside > 0.5f ? INSIDE : is_final && scores[SENTENCE] > scores[TOKEN] ? SENTENCE : TOKEN;
+    row[BOUNDARY] = inside > 0.5f                                  ? INSIDE
+                    : is_final && scores[SENTENCE] > scores[TOKEN] ? SENTENCE
+                                                                   : TOKEN;
     w->sure_of_boundary[at] = inside > 0.5f ? inside : 1 - inside;
 }
 
 static void choose_bundles(const Model *m, Work *w, int first, int last, int32_t *row) {
     const int32_t *range = m->bundle_ranges + row[LABEL] % m->tags * m->slots * 2;
     for (int slot = 0; slot < m->slots; slot++, range += 2) {
-        const int low = range[0], count = range[1] - low, width = (count + LANES - 1) / LANES * LANES;
+        const int low = range[0], count = range[1] - low,
+                  width = (count + LANES - 1) / LANES * LANES;
         if (count > 1) {
             memcpy(w->scratch, m->bundle_bias + low, sizeof(float) * width);
             for (int side = 0; side < 2; side++) {
                 const int at = side ? last : first, offset = at * (m->hidden + 4);
-                add_rows(w->scratch, width, m->bundle_weight + side * m->hidden * m->bundles + low, m->bundles, w->units + offset, w->values + offset, w->count[at]);
+                add_rows(w->scratch, width, m->bundle_weight + side * m->hidden * m->bundles + low,
+                         m->bundles, w->units + offset, w->values + offset, w->count[at]);
             }
         }
         row[BUNDLES + slot] = low + best_of(w->scratch, count);
     }
 }
 
+/* exp for |x| <= 80, to five digits, in a form that compilers vectorise. */
+static float small_exp(float x) {
+    const int whole = (int)(x * 1.44269504f + 200.5f) - 200;
+    const float r = x - whole * 0.693147181f;
+    const union {
+        int32_t bits;
+        float value;
+    } power = {(whole + 127) << 23};
+    return power.value *
+           (1 + r * (1 + r * (1 / 2.f +
+                              r * (1 / 6.f + r * (1 / 24.f + r * (1 / 120.f + r * (1 / 720.f)))))));
+}
+
+/* A vector times the matrix of moves, or its transpose. Few of the vector's entries matter. */
+static void through_moves(const Model *m, const double *vector, double *restrict product,
+                          int step_in, int step_out) {
+    double peak = 0;
+    for (int t = 0; t < m->tags; t++) peak = vector[t] > peak ? vector[t] : peak, product[t] = 0;
+    for (int k = 0; k < m->tags; k++)
+        if (vector[k] > 1e-7 * peak)
+            for (int t = 0; t < m->tags; t++)
+                product[t] += vector[k] * m->moves[k * step_in + t * step_out];
+}
+
 /* Forward-backward. Appends each segment's probability, and its token's, and returns how many. */
-static int confidences(const Model *m, Work *w, int length, const int32_t *result, int width, double *segments, double *tokens) {
+static int confidences(const Model *m, Work *w, int length, const int32_t *result, int width,
+                       double *segments, double *tokens) {
     const int T = m->tags, P = m->padded_tags;
     double *weights = w->sums, *entry = weights + length * 4 * T, *after = entry + (length + 1) * T;
     double *inside = after + length * T, *other = inside + T;
-    for (int t = 0; t < T; t++) entry[t] = expf(m->start[t]), inside[t] = 0, after[(length - 1) * T + t] = expf(m->end[t]);
+    for (int t = 0; t < T; t++)
+        entry[t] = small_exp(m->start[t]), inside[t] = 0,
+        after[(length - 1) * T + t] = small_exp(m->end[t]);
     for (int at = 0; at < length; at++) {
-        const float *scores = w->scores + at * m->padded_labels, peak = scores[best_of(scores, 4 * T)];
+        const float *scores = w->scores + at * m->padded_labels,
+                    peak = scores[best_of(scores, 4 * T)];
         double *x = weights + at * 4 * T, *in = entry + at * T, *next = in + T, scale = 0;
-        for (int k = 0; k < 4 * T; k++) x[k] = expf(scores[k] - peak > -80 ? scores[k] - peak : -80);
+        for (int k = 0; k < 4 * T; k++)
+            w->scratch[k] = scores[k] - peak > -80 ? scores[k] - peak : -80;
+        for (int k = 0; k < 4 * T; k++) x[k] = small_exp(w->scratch[k]);
         for (int t = 0; t < T; t++) {
             other[t] = in[t] * x[S * T + t] + inside[t] * x[E * T + t];
             inside[t] = in[t] * x[B * T + t] + inside[t] * x[I * T + t];
@@ -178,9 +222,8 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
         }
         scale = 1 / scale;
         for (int k = 0; k < 4 * T; k++) x[k] *= scale;
-        for (int t = 0; t < T; t++) inside[t] *= scale, next[t] = 0;
-        for (int from = 0; from < T; from++)
-            for (int t = 0; t < T; t++) next[t] += other[from] * scale * m->moves[from * P + t];
+        for (int t = 0; t < T; t++) inside[t] *= scale, other[t] *= scale;
+        if (at < length - 1) through_moves(m, other, next, P, 1);
     }
     for (int t = 0; t < T; t++) inside[t] = 0;
     for (int at = length - 1; at > 0; at--) {
@@ -189,11 +232,7 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
             other[t] = x[B * T + t] * inside[t] + x[S * T + t] * closed[t];
             inside[t] = x[I * T + t] * inside[t] + x[E * T + t] * closed[t];
         }
-        for (int from = 0; from < T; from++) {
-            double sum = 0;
-            for (int t = 0; t < T; t++) sum += m->moves[from * P + t] * other[t];
-            after[(at - 1) * T + from] = sum;
-        }
+        through_moves(m, other, after + (at - 1) * T, 1, P);
     }
     int count = 0, token_start = 0, previous = 0;
     double segment = 0, token = 0;
@@ -208,21 +247,26 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
         if (position >= E) {
             segments[count++] = segment * after[at * T + tag];
             token *= w->sure_of_boundary[at];
-            while (result[at * width + BOUNDARY] != INSIDE && token_start < count) tokens[token_start++] = token * after[at * T + tag];
+            while (result[at * width + BOUNDARY] != INSIDE && token_start < count)
+                tokens[token_start++] = token * after[at * T + tag];
         }
         previous = tag;
     }
     return count;
 }
 
-/* `chunks` holds, for each chunk, its row of `context`, its first row of `states`, and its length. */
-FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t *states, const int64_t *letters, const float *context,
-                                          const int64_t *chunks, Py_ssize_t count, int32_t *result, double *segments, double *tokens) {
+/* `chunks` holds, for each chunk, its row of `context`, its first row of `states`, and its length.
+ */
+FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t *states,
+                                          const int64_t *letters, const float *context,
+                                          const int64_t *chunks, Py_ssize_t count, int32_t *result,
+                                          double *segments, double *tokens) {
     const int width = BUNDLES + m->slots;
     Py_ssize_t found = 0;
     for (; count--; chunks += 3) {
         const int length = (int)chunks[2];
-        for (int at = 0; at < length; at++) emit(m, w, at, states + (chunks[1] + at) * m->hidden, context + chunks[0] * m->hidden);
+        for (int at = 0; at < length; at++)
+            emit(m, w, at, states + (chunks[1] + at) * m->hidden, context + chunks[0] * m->hidden);
         viterbi(m, w, length, result, width);
         for (int at = 0, first = 0; at < length; at++) {
             int32_t *row = result + at * width;
@@ -233,7 +277,8 @@ FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t
                 first = at + 1;
             }
         }
-        if (segments) found += confidences(m, w, length, result, width, segments + found, tokens + found);
+        if (segments)
+            found += confidences(m, w, length, result, width, segments + found, tokens + found);
         result += length * width;
     }
     return found;
@@ -245,28 +290,40 @@ static PyObject *decode(PyObject *module, PyObject *arguments) {
     Model m;
     PyObject *arrays, *answer = NULL;
     int longest, held = 0;
-    if (!PyArg_ParseTuple(arguments, "(iiiiiiiif)iO!", &m.hidden, &m.tags, &m.padded_tags, &m.padded_labels, &m.rewrites, &m.bundles,
-                          &m.slots, &m.most_options, &m.state_step, &longest, &PyTuple_Type, &arrays))
+    if (!PyArg_ParseTuple(arguments, "(iiiiiiiif)iO!", &m.hidden, &m.tags, &m.padded_tags,
+                          &m.padded_labels, &m.rewrites, &m.bundles, &m.slots, &m.most_options,
+                          &m.state_step, &longest, &PyTuple_Type, &arrays))
         return NULL;
     Py_buffer views[ARRAYS];
     void *p[ARRAYS];
-    for (PyObject *array; held < ARRAYS && (array = PyTuple_GetItem(arrays, held)) && !PyObject_GetBuffer(array, &views[held], PyBUF_SIMPLE); held++)
+    for (PyObject *array; held < ARRAYS && (array = PyTuple_GetItem(arrays, held)) &&
+                          !PyObject_GetBuffer(array, &views[held], PyBUF_SIMPLE);
+         held++)
         p[held] = views[held].buf;
     if (held == ARRAYS) {
-        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3], m.end = p[4], m.moves = p[5];
-        m.rewrite_weight = p[6], m.rewrite_bias = p[7], m.boundary_weight = p[8], m.boundary_bias = p[9];
-        m.bundle_weight = p[10], m.bundle_bias = p[11], m.groups = p[12], m.options = p[13], m.allowed = p[14], m.bundle_ranges = p[15];
+        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3],
+        m.end = p[4], m.moves = p[5];
+        m.rewrite_weight = p[6], m.rewrite_bias = p[7], m.boundary_weight = p[8],
+        m.boundary_bias = p[9];
+        m.bundle_weight = p[10], m.bundle_bias = p[11], m.groups = p[12], m.options = p[13],
+        m.allowed = p[14], m.bundle_ranges = p[15];
 
-        const size_t L = longest, units = L * (m.hidden + 4), rows = L * m.padded_tags, sums = (L + 1) * 6 * m.tags;
-        const size_t scratch = m.hidden + m.padded_tags + m.most_options + m.bundles;
-        Work w = {.sums = malloc(8 * sums + 4 * (3 * L + 2 * units + L * m.padded_labels + 3 * rows + scratch))};
+        const size_t L = longest, units = L * (m.hidden + 4), rows = L * m.padded_tags,
+                     sums = (L + 1) * 6 * m.tags;
+        const size_t scratch = m.hidden + m.padded_labels + m.most_options + m.bundles;
+        Work w = {.sums = malloc(8 * sums + 4 * (3 * L + 2 * units + L * m.padded_labels +
+                                                 3 * rows + scratch))};
         if (w.sums) {
-            w.count = (int *)(w.sums + sums), w.units = w.count + L, w.values = (float *)(w.units + units);
-            w.scores = w.values + units, w.entry = w.scores + L * m.padded_labels, w.opened = w.entry + rows, w.closed = w.opened + rows;
-            w.spelling = w.closed + rows, w.sure_of_boundary = w.spelling + L, w.scratch = w.sure_of_boundary + L;
+            w.count = (int *)(w.sums + sums), w.units = w.count + L,
+            w.values = (float *)(w.units + units);
+            w.scores = w.values + units, w.entry = w.scores + L * m.padded_labels,
+            w.opened = w.entry + rows, w.closed = w.opened + rows;
+            w.spelling = w.closed + rows, w.sure_of_boundary = w.spelling + L,
+            w.scratch = w.sure_of_boundary + L;
             Py_ssize_t found;
             Py_BEGIN_ALLOW_THREADS
-            found = decode_all(&m, &w, p[16], p[17], p[18], p[19], views[19].len / 24, p[20], views[21].len ? p[21] : NULL, p[22]);
+            found = decode_all(&m, &w, p[16], p[17], p[18], p[19], views[19].len / 24, p[20],
+                               views[21].len ? p[21] : NULL, p[22]);
             Py_END_ALLOW_THREADS
             answer = PyLong_FromSsize_t(found);
             free(w.sums);
@@ -278,7 +335,8 @@ static PyObject *decode(PyObject *module, PyObject *arguments) {
     return answer;
 }
 
-static PyMethodDef methods[] = {{"decode", decode, METH_VARARGS, "See taggers.runtime.kernel."}, {0}};
+static PyMethodDef methods[] = {{"decode", decode, METH_VARARGS, "See taggers.runtime.kernel."},
+                                {0}};
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_kernel", NULL, 0, methods};
 
 PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&definition); }

@@ -9,6 +9,7 @@ from taggers.labels.analysis import spans, spell
 from taggers.labels.codec import Codec, label_names
 from taggers.labels.conventions import Conventions
 from taggers.labels.examples import Aligner
+from taggers.labels.inventory import Inventory
 from taggers.pipeline.protocol import Labelling, Model
 from taggers.pipeline.tagger import Tagger
 from taggers.text.normalise import Normaliser
@@ -63,7 +64,7 @@ def test_any_words_come_back_from_their_labels(token, forms):
     _, spelling, analysis, _ = examples(
         token, " ".join(f"{form}/T{at}" for at, form in enumerate(forms))
     )[0]
-    codec = Codec.from_json(Codec.learn([(spelling.text, analysis)]).to_json())
+    codec = Codec.from_json(Codec.learn([(spelling.text, analysis, 1)]).to_json())
     decoded = codec.decode(codec.encode(analysis))
     assert decoded == analysis
     assert [form for a, b, s in spans(decoded) for form in spell(token[a:b], s)] == forms
@@ -84,9 +85,9 @@ class Oracle:
 @pytest.mark.parametrize("name", ["he_htb", "ar_padt"])
 def test_gold_labels_decode_to_the_treebank(treebank, name):
     dev = list(Treebank([treebank(name, "dev")]))
-    conventions = Conventions.learn(dev)
+    conventions = Conventions.learn(Inventory.of(dev))
     found = list(Aligner(conventions.normaliser).running(dev))
-    codec = Codec.learn((example.spelling.text, example.analysis) for example in found)
+    codec = Codec.learn((example.spelling.text, example.analysis, 1) for example in found)
     fallback = examples("a", "a/X")[0].analysis[0]
     answers = [
         codec.decode(codec.encode(e.analysis))
@@ -95,5 +96,4 @@ def test_gold_labels_decode_to_the_treebank(treebank, name):
         for e in found
     ]
     scores = compare(Tagger(Model(Oracle(answers), conventions)), dev).scores()
-    print(name, scores)
     assert scores["Words"] >= 99.9 and scores["UPOS"] >= 99.9

@@ -5,7 +5,9 @@ from taggers.document import Word
 from taggers.labels.morphology import Morphology, apply_edit, edit_between
 from tests import toy
 
-MORPHOLOGY = Morphology.learn(word for sentence in toy.sentences(100) for word in sentence.words)
+MORPHOLOGY = Morphology.learn(
+    (word, 1) for sentence in toy.sentences(100) for word in sentence.words
+)
 
 
 @given(st.text("abc", max_size=5), st.text("abc", max_size=5))
@@ -25,5 +27,5 @@ def test_where_no_edit_fits_the_lemma_is_the_word():
 
 
 def test_a_column_that_the_treebank_lacks_stays_empty():
-    morphology = Morphology.learn([Word("ab", "NOUN", feats="Number=Sing")])
+    morphology = Morphology.learn([(Word("ab", "NOUN", feats="Number=Sing"), 1)])
     assert morphology.lemma("ab", "NOUN", morphology.bundle("ab", "NOUN")) is None
