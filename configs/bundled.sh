@@ -18,12 +18,12 @@ if [ "$language" = he ]; then
     taggers train "${data[@]}" --tagger hmm --analyser hspell --out "$runs/hmm"
     [ -e "$runs/teacher/model.json" ] ||
         taggers combine -m "$runs/encoder" -m "$runs/hmm" --dev "$dev" --out "$runs/teacher"
-    text=(--raw "$raw/he_news.txt.xz" "$raw/he_wikipedia.txt.xz" "$raw/he_knesset.txt.xz" --words @@HE@@)
+    text=(--raw "$raw/he_news.txt.xz" "$raw/he_wikipedia.txt.xz" --words 763790)
 else
     treebank ar_padt
     taggers train "${data[@]}" --config configs/teacher.yaml --analyser buckwalter --out "$runs/teacher" \
         --trainer.max_epochs -1 --trainer.max_steps 1100
-    text=(--raw "$raw/ar_news.txt.xz" "$raw/ar_wikipedia.txt.xz" --words @@AR@@)
+    text=(--raw "$raw/ar_news.txt.xz" "$raw/ar_wikipedia.txt.xz" --words 663229)
 fi
 
 taggers distil -m "$runs/teacher" --int8 "${text[@]}" "${data[@]}" --config configs/student.yaml --out "$runs/student"

@@ -231,7 +231,8 @@ def strategies_table():
         best = max(
             (scores(language, own, "test") for own in MEMBERS), key=lambda found: found["Tags"]
         )
-        for variant, label in (("plain", "crf, hmm, maxent"), ("udpipe", "those and UDPipe")):
+        variants = [("plain", "crf, hmm, maxent"), ("udpipe", "those and UDPipe")]
+        for variant, label in variants[: 2 if language == "he" else 1]:
             result = combined(language, variant)
             fewer = 1 - (100 - result["default"]["Tags"]) / (100 - best["Tags"])
             rows.append(
