@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter, defaultdict
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Any
 
 from taggers.document import UD_TAGS
@@ -12,6 +13,7 @@ from taggers.labels.examples import Aligner
 from taggers.labels.inventory import Inventory
 from taggers.labels.morphology import Morphology
 from taggers.labels.spellings import learn_spellings
+from taggers.labels.stems import Stems
 from taggers.text.normalise import Normaliser
 
 log = logging.getLogger(__name__)
@@ -33,6 +35,7 @@ class Conventions:
     kind_tags: dict[str, str]
     #: If the words of a multiword token lose their marks, the standard spellings that they get.
     spellings: dict[str, str] | None
+    stems: Stems
     morphology: Morphology
 
     @classmethod
@@ -42,11 +45,14 @@ class Conventions:
         """`older` belongs to a model that is being tuned."""
         known_signs = (older.normaliser.signs if older else None) or ""
         normaliser = Normaliser.learn(inventory.chunks(), known_signs)
+        cut_dots = any(a.text == b.text == "." for e in inventory.entries for a, b in pairwise(e.tokens))
+        normaliser = replace(normaliser, whole_dots=not cut_dots)
         aligner = Aligner(normaliser)
         types: dict[str, set[str]] = defaultdict(set)
         kinds: dict[str, Counter[str]] = defaultdict(Counter)
         failed = []
-        for entry, text, analysis in inventory.analysed(aligner):
+        analysed = inventory.analysed(aligner)
+        for entry, text, analysis in analysed:
             failed += [entry] * (analysis is None)
             for start, end, segment in spans(analysis or ()):
                 for tag in segment.tags:
@@ -72,19 +78,20 @@ class Conventions:
                 kind_tags[kind] = tags.most_common(1)[0][0]
         tokens = inventory.tokens()
         morphology = Morphology.learn((w, count) for token, count in tokens for w in token.words)
-        return cls(normaliser, universal, kind_tags, learn_spellings(tokens), morphology)
+        return cls(normaliser, universal, kind_tags, learn_spellings(tokens), Stems.learn(analysed), morphology)
 
     def to_json(self) -> dict[str, Any]:
         return {
             **_fields(self),
             "normaliser": _fields(self.normaliser),
+            "stems": _fields(self.stems),
             "morphology": _fields(self.morphology),
         }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Conventions":
-        normaliser, morphology = Normaliser(**data["normaliser"]), Morphology(**data["morphology"])
-        return cls(**{**data, "normaliser": normaliser, "morphology": morphology})
+        parts = {"normaliser": Normaliser, "stems": Stems, "morphology": Morphology}
+        return cls(**{**data, **{name: kind(**data[name]) for name, kind in parts.items()}})
 
 
 def _fields(item: Any) -> dict[str, Any]:

@@ -10,6 +10,10 @@ from taggers.document import Word
 from taggers.labels.analysis import Bundle
 from taggers.text.letters import without_marks
 
+#: How much likelier an edit is if it gives a known lemma.
+_KNOWN_LEMMA = 20
+_SURE = 0.9
+
 #: Steps of (position, old, new). A position under zero counts from one past the word's end.
 Edit = tuple[tuple[int, str, str], ...]
 
@@ -129,6 +133,9 @@ class Morphology:
         for context in _edit_contexts(form, tag, number):
             for edit, share in self.affix_edits.get(context, ()):
                 votes[edit] = votes.get(edit, 0.0) + weight * share
+                # A long record with hardly an exception needs no second opinion.
+                if share > _SURE and (lemma := apply_edit(form, self.edits[edit])):
+                    return lemma
             weight *= 0.6
         best, best_score = form, 0.0
         for edit in sorted(votes, key=votes.__getitem__, reverse=True):
@@ -152,5 +159,3 @@ class Morphology:
     def _lemmas(self) -> frozenset[str]:
         return frozenset(self.lemmas)
 
-
-_KNOWN_LEMMA = 20

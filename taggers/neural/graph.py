@@ -102,12 +102,8 @@ class Graph:
             for n, t in (("h", self.narrow_type), ("c", np.float32), ("x", self.narrow_type))
         )
         both = step.node("Concat", given, state, axis=1)
-        matrices = zip(
-            np.split(np.hstack([inward, recurrent]), 4),
-            np.split(biases[0] + biases[1], 4),
-            strict=True,
-        )
-        enter, forget, fresh, show = (step.affine(both, weight, bias) for weight, bias in matrices)
+        gates = step.affine(both, np.hstack([inward, recurrent]), biases[0] + biases[1])
+        enter, forget, fresh, show = step.node("Split", gates, outputs=4, axis=1)
         kept = step.node("Mul", step.node("Sigmoid", forget), cell)
         cell = step.node(
             "Add", kept, step.node("Mul", step.node("Sigmoid", enter), step.node("Tanh", fresh))

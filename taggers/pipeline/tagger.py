@@ -22,7 +22,7 @@ Input = Literal["text", "lines", "tokens"]
 Item = TypeVar("Item")
 
 #: Chunks tagged at once.
-BATCH = 10_000
+BATCH = 16_000
 #: What `auto` takes a document to be in, until a paragraph shows a script.
 DEFAULT_SCRIPT = "Hebrew"
 

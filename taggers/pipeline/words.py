@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from taggers.labels.analysis import KEEP, Bundle, Segment
+from taggers.labels.analysis import KEEP, Bundle, Segment, spell
 from taggers.labels.conventions import Conventions
+from taggers.labels.stems import is_suffixed
 from taggers.text.letters import without_marks
 from taggers.text.normalise import Spelling
 
@@ -17,7 +18,12 @@ def words_of(
     """`shared` says that the token has other segments."""
     words, standard = [], conventions.spellings if shared else None
     for at, form in enumerate(forms):
-        tag, key, plain = segment.tags[at], form, form
+        tag = segment.tags[at]
+        if shared and is_suffixed(segment) and conventions.stems.usual:
+            predicted = spell(normalised, segment)[0]
+            checked = conventions.stems.check(tag, normalised, predicted)
+            form = form if checked == predicted else checked
+        key = plain = form
         if form != normalised:
             plain = without_marks(form)
             key = plain if segment.rewrites else _listed_form(conventions, plain, normalised, tag)

@@ -44,18 +44,27 @@ typedef struct {
 
 typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 
+/* Inlined with a constant number of blocks, so that their sums stay in registers. */
+static inline __attribute__((always_inline)) void
+add_blocks(float *total, int blocks, const float *matrix, long stride, const int *units,
+           const float *values, long count) {
+    Lanes sums[5];
+    for (int k = 0; k < blocks; k++) sums[k] = ((Lanes *)total)[k];
+    for (long n = 0; n < count; n++) {
+        const Lanes *row = (const Lanes *)(matrix + units[n] * stride);
+        for (int k = 0; k < blocks; k++) sums[k] += values[n] * row[k];
+    }
+    for (int k = 0; k < blocks; k++) ((Lanes *)total)[k] = sums[k];
+}
+
 static void add_rows(float *total, int width, const float *matrix, long stride, const int *units,
                      const float *values, long count) {
-    for (int block = 0; block < width; block += LANES, matrix += LANES) {
-        Lanes a = *(Lanes *)(total + block), b = {0}, c = {0}, d = {0};
-        for (long n = 0; n < count; n += 4) {
-            a += values[n] * *(const Lanes *)(matrix + units[n] * stride);
-            b += values[n + 1] * *(const Lanes *)(matrix + units[n + 1] * stride);
-            c += values[n + 2] * *(const Lanes *)(matrix + units[n + 2] * stride);
-            d += values[n + 3] * *(const Lanes *)(matrix + units[n + 3] * stride);
-        }
-        *(Lanes *)(total + block) = a + b + (c + d);
-    }
+    int at = 0;
+    for (; at + 5 * LANES <= width; at += 5 * LANES)
+        add_blocks(total + at, 5, matrix + at, stride, units, values, count);
+    for (; at + 2 * LANES <= width; at += 2 * LANES)
+        add_blocks(total + at, 2, matrix + at, stride, units, values, count);
+    if (at < width) add_blocks(total + at, 1, matrix + at, stride, units, values, count);
 }
 
 static float dot(const Model *m, const Work *w, int at, const float *row) {
@@ -265,6 +274,9 @@ FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t
     Py_ssize_t found = 0;
     for (; count--; chunks += 3) {
         const int length = (int)chunks[2];
+        if (count) /* the next chunk's states are anywhere in memory */
+            for (int k = 0; k < chunks[5] * m->hidden; k += 32)
+                __builtin_prefetch(states + chunks[4] * m->hidden + k);
         for (int at = 0; at < length; at++)
             emit(m, w, at, states + (chunks[1] + at) * m->hidden, context + chunks[0] * m->hidden);
         viterbi(m, w, length, result, width);

@@ -24,7 +24,7 @@ from taggers.runtime.layout import (
 )
 
 #: Spellings whose character level is kept.
-CACHED_SPELLINGS = 40_000
+CACHED_SPELLINGS = 56_000
 #: Characters decoded at once.
 _BLOCK = 8000
 

@@ -11,7 +11,7 @@ from taggers.runtime.layout import Floats, Ints, ranges
 GRAPHS = ("spell", "contextualise", "emit")
 
 #: Work is cut to about this many characters, so that it stays in the processor's cache.
-_SPELT, _EMITTED = 1200, 600
+_SPELT, _EMITTED = 2400, 600
 
 
 class OnnxEngine:

@@ -50,7 +50,7 @@ _HEBREW_QUOTES = (
 )
 _REPLACEMENTS = {"number": "0", "quote": '"', "apostrophe": '"'}
 _SIGN = regex.compile(r"[^\p{L}\p{M}0\ufffc]")
-_TRIPLE = re.compile(r"(.)\1\1")
+_TRIPLE = re.compile(r"(.)\1\1|\.\.")
 _IDENTITY = [range(length + 1) for length in range(MAX_LENGTH + 1)]
 _PUNCTUATION = regex.compile(r"\p{P}")
 
@@ -72,6 +72,8 @@ class Normaliser:
     script: str | None = None
     #: The punctuation and symbols that the model has learnt; None stands for all.
     signs: str | None = None
+    #: Whether a run of dots is one token.
+    whole_dots: bool = False
 
     @classmethod
     def learn(cls, chunks: Iterable[str], known_signs: str = "") -> "Normaliser":
@@ -135,11 +137,12 @@ class Normaliser:
 
     @cached_property
     def _special(self) -> regex.Pattern[str]:
+        dots = [r"(?P<punctuation>\.{2,})"] * self.whole_dots
         foreign, quotes = [], _HEBREW_QUOTES if self.script else _HEBREW_QUOTES[1:2]
         if self.script:
             other = rf"(?:(?!\p{{Script={self.script}}})[\p{{L}}\p{{M}}])"
             foreign = [rf"(?P<foreign>0*+{other}(?:{other}|0|[.'&_](?={other}))*|{NAME})"]
-        return regex.compile("|".join([*_WHOLE, *foreign, _NUMBER, *_RUNS, *quotes]))
+        return regex.compile("|".join([*_WHOLE, *foreign, *dots, _NUMBER, *_RUNS, *quotes]))
 
     @cached_property
     def _plain(self) -> re.Pattern[str]:
@@ -149,5 +152,5 @@ class Normaliser:
         inner = re.escape("".join(sign for sign in signs if sign != "." or self.script))
         return re.compile(f"[{letters}{inner}]+")
 
-    def __getstate__(self) -> dict[str, str | None]:
-        return {"script": self.script, "signs": self.signs}
+    def __getstate__(self) -> dict[str, object]:
+        return {"script": self.script, "signs": self.signs, "whole_dots": self.whole_dots}

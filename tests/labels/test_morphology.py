@@ -3,6 +3,7 @@ from hypothesis import strategies as st
 
 from taggers.document import Word
 from taggers.labels.morphology import Morphology, apply_edit, edit_between
+from taggers.labels.stems import Stems
 from tests import toy
 
 MORPHOLOGY = Morphology.learn(
@@ -29,3 +30,11 @@ def test_where_no_edit_fits_the_lemma_is_the_word():
 def test_a_column_that_the_treebank_lacks_stays_empty():
     morphology = Morphology.learn([(Word("ab", "NOUN", feats="Number=Sing"), 1)])
     assert morphology.lemma("ab", "NOUN", morphology.bundle("ab", "NOUN")) is None
+
+
+def test_a_restored_stem_that_is_no_word_gives_way_to_one_that_is():
+    stems = Stems({"N עיני": "עין_"}, {"N": [("", "_"), ("ת", "ה_")]}, ["N נאמנות", "N תמונה"])
+    assert stems.check("N", "עיני", "עיני_") == "עין_"
+    assert stems.check("N", "נאמנות", "נאמנוה_") == "נאמנות_"
+    assert stems.check("N", "תמונת", "תמונת_") == "תמונה_"
+    assert stems.check("N", "חדשת", "חדשה_") == "חדשה_"
