@@ -26,15 +26,19 @@ class Memo(Generic[Key, Value]):
         if len(self._new) > self._size // 2:
             self._new, self._old = {}, self._new
         new, old = self._new, self._old
+        values: list[Any] = list(map(new.get, keys))
+        gaps = [at for at, value in enumerate(values) if value is None]
         missing = []
-        for key in dict.fromkeys([key for key in keys if key not in new]):
-            if key in old:
-                new[key] = old[key]
-            else:
+        for key in dict.fromkeys([keys[at] for at in gaps]):
+            if (value := old.get(key)) is None:
                 missing.append(key)
+            else:
+                new[key] = value
         if missing:
             new.update(zip(missing, compute(missing), strict=True))
-        return [new[key] for key in keys]
+        for at in gaps:
+            values[at] = new[keys[at]]
+        return values
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Memo, (self._size,)

@@ -22,6 +22,7 @@ from taggers.settings import updated
 
 #: Under this many tokens, batches shrink, so that an epoch still has enough steps.
 _SMALL = 30_000
+_LARGE = {"data": {"rare_dropout": 3, "feature_dropout": 0.1, "noise": 0.08}, "optim.rate": 8e-3}
 _TUNING = {
     "optim.rate": 3e-3,
     "optim.dropout": 0.2,
@@ -53,10 +54,12 @@ def recipe_for(
     """The defaults that suit the data, with the user's changes; and the model to start from."""
     base = open_crf(start) if start else None
     recipe = Recipe(
-        trainer={"max_epochs": 30 if tokens < _SMALL else 14 if tokens < 5 * _SMALL else 9}
+        trainer={"max_epochs": 30 if tokens < _SMALL else 18 if tokens < 5 * _SMALL else 9}
     )
     if tokens < _SMALL:
         recipe = updated(recipe, {"data.batch_characters": max(400, tokens // 12)})
+    elif not base and not distilling:
+        recipe = updated(recipe, _LARGE)
     if base:
         recipe = updated(replace(recipe, network=base.settings), _TUNING)
     if distilling:

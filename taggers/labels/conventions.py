@@ -45,7 +45,9 @@ class Conventions:
         """`older` belongs to a model that is being tuned."""
         known_signs = (older.normaliser.signs if older else None) or ""
         normaliser = Normaliser.learn(inventory.chunks(), known_signs)
-        cut_dots = any(a.text == b.text == "." for e in inventory.entries for a, b in pairwise(e.tokens))
+        cut_dots = any(
+            a.text == b.text == "." for e in inventory.entries for a, b in pairwise(e.tokens)
+        )
         normaliser = replace(normaliser, whole_dots=not cut_dots)
         aligner = Aligner(normaliser)
         types: dict[str, set[str]] = defaultdict(set)
@@ -78,7 +80,14 @@ class Conventions:
                 kind_tags[kind] = tags.most_common(1)[0][0]
         tokens = inventory.tokens()
         morphology = Morphology.learn((w, count) for token, count in tokens for w in token.words)
-        return cls(normaliser, universal, kind_tags, learn_spellings(tokens), Stems.learn(analysed), morphology)
+        return cls(
+            normaliser,
+            universal,
+            kind_tags,
+            learn_spellings(tokens),
+            Stems.learn(analysed),
+            morphology,
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

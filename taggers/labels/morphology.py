@@ -158,4 +158,3 @@ class Morphology:
     @cached_property
     def _lemmas(self) -> frozenset[str]:
         return frozenset(self.lemmas)
-

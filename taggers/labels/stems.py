@@ -36,10 +36,14 @@ class Stems:
         forms: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         words = set()
         for entry, text, analysis in analysed:
-            words |= {(w.pos, without_marks(w.lemma or w.form)) for t in entry.tokens for w in t.words}
+            words |= {
+                (w.pos, without_marks(w.lemma or w.form)) for t in entry.tokens for w in t.words
+            }
             for start, end, segment in spans(analysis or ()):
                 if is_suffixed(segment):
-                    forms[segment.tags[0], text[start:end]][spell(text[start:end], segment)[0]] += entry.count
+                    forms[segment.tags[0], text[start:end]][spell(text[start:end], segment)[0]] += (
+                        entry.count
+                    )
         usual = {}
         changes: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
         for (tag, letters), counts in forms.items():
@@ -48,7 +52,10 @@ class Stems:
                 usual[f"{tag} {letters}"] = form
             shared = len(commonprefix([letters, form]))
             changes[tag][letters[shared:], form[shared:]] += 1
-        common = {tag: [c for c, n in own.most_common() if n >= _MIN_STEMS] for tag, own in changes.items()}
+        common = {
+            tag: [c for c, n in own.most_common() if n >= _MIN_STEMS]
+            for tag, own in changes.items()
+        }
         endings = {tag: own for tag, own in common.items() if len(own) > 1}
         if not endings:  # this treebank restores next to nothing
             return cls()
@@ -57,8 +64,15 @@ class Stems:
     def check(self, tag: str, letters: str, predicted: str) -> str:
         if usual := self.usual.get(f"{tag} {letters}"):
             return usual
-        others = (letters.removesuffix(old) + new for old, new in self.endings.get(tag, ()) if letters.endswith(old))
-        return next((form for form in (predicted, *others) if f"{tag} {form.strip('_')}" in self._words), predicted)
+        others = (
+            letters.removesuffix(old) + new
+            for old, new in self.endings.get(tag, ())
+            if letters.endswith(old)
+        )
+        return next(
+            (form for form in (predicted, *others) if f"{tag} {form.strip('_')}" in self._words),
+            predicted,
+        )
 
     @cached_property
     def _words(self) -> frozenset[str]:

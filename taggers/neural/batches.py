@@ -58,8 +58,14 @@ class Batch:
 class Batcher:
     """Builds batches from a table."""
 
-    def __init__(self, table: datasets.Dataset, model: CrfModel, features: Features) -> None:
-        self.table, self.features = table, features
+    def __init__(
+        self,
+        table: datasets.Dataset,
+        model: CrfModel,
+        features: Features,
+        uses: np.ndarray | None = None,
+    ) -> None:
+        self.table, self.features, self.uses = table, features, uses
         self.vocabulary, self.codec = model.vocabulary, model.codec
         self.encoder = model.network.encoder.spec if model.network.encoder else None
         name = (model.conventions.kind_tags["foreign"],)
@@ -100,9 +106,7 @@ class Batcher:
         spelling_lengths = np.array([len(spelling) for spelling in spellings])
         embedding_rows = self.vocabulary.rows(self.features.keys(spellings))
         if noise:
-            embedding_rows[:, 1:] *= rng.random(
-                embedding_rows[:, 1:].shape, np.float32
-            ) >= self._dropout(settings, embedding_rows.shape[1])
+            self._drop_features(embedding_rows[:, 1:], spelling_lengths, *noise)
 
         packing = Packing.of(lengths)
         shift = starts_of(spelling_lengths)[spelling] - starts_of(lengths)
@@ -127,10 +131,16 @@ class Batcher:
             weights=tensor(rows["weight"].to_numpy()[packing.order]),
         )
 
-    @staticmethod
-    def _dropout(settings: DataSettings, columns: int) -> np.ndarray:
-        """An analyser is as good on new text as on the treebank, so its hints drop less often."""
-        return settings.feature_dropout * np.where(np.arange(1, columns) < GRAMS, 1, 0.25)
+    def _drop_features(
+        self, rows: Ints, lengths: Ints, settings: DataSettings, rng: np.random.Generator
+    ) -> None:
+        # An analyser is as good on new text as on the treebank, so its hints drop less often.
+        shares = settings.feature_dropout * np.where(np.arange(rows.shape[1]) < GRAMS - 1, 1, 0.25)
+        rows *= rng.random(rows.shape, np.float32) >= shares
+        if settings.rare_dropout and self.uses is not None:
+            draws = rng.random(len(lengths))
+            least = np.repeat(settings.rare_dropout * draws / (1 - draws), lengths)
+            rows *= self.uses[rows] > np.minimum(least, 20 * settings.rare_dropout)[:, None]
 
 
 class TrainingBatches(torch.utils.data.Dataset[Batch]):

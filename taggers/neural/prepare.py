@@ -45,6 +45,8 @@ class Prepared:
     features: Features
     train: datasets.Dataset
     dev: datasets.Dataset
+    #: How often training uses each row of the embeddings.
+    uses: np.ndarray
 
 
 def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
@@ -70,9 +72,12 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
     if data.silver is not None:
         parts.append(table("silver", data.silver))
     features = Features(recipe.network.analysers)
-    keys = _common_keys(parts, features, recipe.data)
-    if start:
-        keys = np.union1d(keys, start.vocabulary.keys)
+    own_keys, counts = _common_keys(parts, features, recipe.data)
+    keys = np.unique(
+        np.concatenate([own_keys, start.vocabulary.keys if start else np.zeros(1, np.uint32)])
+    )
+    uses = np.full(len(keys), np.inf)
+    uses[np.searchsorted(keys, own_keys)] = counts
 
     torch.manual_seed(recipe.seed)
     settings, encoder = recipe.network, start.network.encoder if start else None
@@ -86,7 +91,7 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
     train = datasets.concatenate_datasets(
         parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts
     )
-    return Prepared(model, features, train, table("dev", data.dev))
+    return Prepared(model, features, train, table("dev", data.dev), uses)
 
 
 def _rows(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Iterator[Row]]:
@@ -113,7 +118,7 @@ def _some_spaced(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
 
 def _common_keys(
     tables: list[datasets.Dataset], features: Features, settings: DataSettings
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
     batches = (batch for table in tables for batch in table.select_columns("text").iter(50_000))
     counts = Counter(chain.from_iterable(batch["text"] for batch in batches))
     counts[NAME] += settings.min_count
@@ -130,6 +135,5 @@ def _common_keys(
         keys, index = np.unique(np.append(keys, found), return_inverse=True)
         totals = np.bincount(index, np.append(totals, uses))
     commonest = np.argsort(-totals, kind="stable")[: settings.max_features]
-    return np.union1d(
-        keys[commonest[totals[commonest] >= settings.min_count]], np.zeros(1, np.uint32)
-    )
+    kept = commonest[totals[commonest] >= settings.min_count]
+    return keys[kept], totals[kept]

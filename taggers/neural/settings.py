@@ -28,6 +28,9 @@ class DataSettings:
     min_count: int = 2
     max_features: int = 150_000
     feature_dropout: float = 0.3
+    #: An n-gram with this many uses is hidden half of the time, together with the rarer ones of
+    #: its word. That shows the network words that it does not know, as new text will.
+    rare_dropout: float = 0.0
     #: The share of windows that are spelt casually, or without vowel letters.
     noise: float = 0.15
     #: The share of names that are hidden behind the stand-in for foreign words.

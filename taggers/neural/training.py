@@ -38,7 +38,7 @@ class Data(pl.LightningDataModule):
     def train_dataloader(self) -> DataLoader[Any]:
         trainer, prepared, settings = self.trainer, self.prepared, self.recipe.data
         assert trainer
-        batcher = Batcher(prepared.train, prepared.model, prepared.features)
+        batcher = Batcher(prepared.train, prepared.model, prepared.features, prepared.uses)
         batches = TrainingBatches(batcher, settings, self.recipe.seed, trainer.world_size)
         sampler = RankSampler(
             batches.count, trainer.global_rank, trainer.world_size, self._progress

@@ -51,7 +51,7 @@ def main():
         PAGE,
         "curve",
         head,
-        [row(name, size) for name in ("he_iahltwiki", "egy") for size in (50, 100, 200)],
+        [row("he_iahltwiki", size) for size in (50, 100, 200)],
     )
     metrics = ["Words", "UPOS", "XPOS", "UFeats", "Lemmas"]
     labels = {"baseline": "most frequent analysis", "tuned": "tuned from `ar`"}
