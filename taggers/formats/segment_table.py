@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from taggers.document import Sentence, Word, sentence_of
-from taggers.formats.faults import Report
+from taggers.formats.faults import Report, Slip
 
 _HEADER = re.compile(r"(?i)(?:.*\t)?.*(?:tok|seg|word|form).*\t.*(?:pos|tag|label).*")
 _QUOTED = re.compile(r'"(?![+])(?:[^"]|"")+"')
@@ -36,7 +36,8 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
                 yield from _sentences(tokens, at_stops=True)
                 tokens = []
         else:
-            report(number, f"{cells[-2]!r} does not match {cells[-1]!r}; give each segment one tag")
+            mismatch = f"{cells[-2]!r} does not match {cells[-1]!r}"
+            report(number, Slip(f"{mismatch}; give each segment one tag"))
     yield from _sentences(tokens, at_stops=not has_breaks)
 
 

@@ -28,7 +28,7 @@ def read_treebank(
         return rows.read(source, report or stop_at_first(describe(source)))
     lines = lines_of(read_blocks(source, encoding))
     head = list(islice(lines, 200))
-    return _reader_for(head)(chain(head, lines), report or stop_at_first(name_of(source)))
+    return _reader_for(head)(chain(head, lines), report or stop_at_first(name_of(source), True))
 
 
 def describe(source: Source) -> str:

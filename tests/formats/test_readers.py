@@ -124,3 +124,12 @@ def test_a_document_converts_and_comes_back(he):
     assert [record["form"] for record in document.to_records()] == [
         word.form for word in document.words
     ]
+
+
+def test_a_rare_slip_in_a_long_table_is_skipped_with_a_warning(tmp_path, caplog):
+    sentences = read(tmp_path, "ספר\tNOUN\n\n" * 200 + "ו+כתב\tVERB\nספר\tNOUN\n")
+    assert len(sentences) == 201 and "file:401: skipping" in caplog.text
+
+
+def test_the_published_tables_read(shared):
+    assert all(list(Treebank([path])) for path in (shared / "treebanks").glob("*/*.tsv"))
