@@ -7,6 +7,7 @@ data:
   batch_characters: 1300
   windows: [32, 40, 24, 48, 40, 10]
   feature_dropout: 0.4
+  min_count: 2
   rare_dropout: 0
   noise: 0.03
   foreign: 0.02

@@ -23,6 +23,8 @@ from taggers.settings import updated
 #: Under this many tokens, batches shrink, so that an epoch still has enough steps.
 _SMALL = 30_000
 _LARGE = {"data": {"rare_dropout": 3, "feature_dropout": 0.1, "noise": 0.08}, "optim.rate": 8e-3}
+# With less text, even a stem that was seen once is worth an embedding.
+_MIDDLING = {"data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.15}}
 _TUNING = {
     "optim.rate": 3e-3,
     "optim.dropout": 0.2,
@@ -59,7 +61,7 @@ def recipe_for(
     if tokens < _SMALL:
         recipe = updated(recipe, {"data.batch_characters": max(400, tokens // 12)})
     elif not base and not distilling:
-        recipe = updated(recipe, _LARGE)
+        recipe = updated(updated(recipe, _LARGE), _MIDDLING if tokens < 5 * _SMALL else {})
     if base:
         recipe = updated(replace(recipe, network=base.settings), _TUNING)
     if distilling:
