@@ -101,7 +101,10 @@ def publish(page, name, head, rows):
     print(table)
     text = (ROOT / page).read_text("utf-8")
     text, found = re.subn(
-        f"(?s)(?<=<!-- table: {name} -->\n).*?(?=<!-- end -->)", lambda _: f"\n{table}\n", text, count=1
+        f"(?s)(?<=<!-- table: {name} -->\n).*?(?=<!-- end -->)",
+        lambda _: f"\n{table}\n",
+        text,
+        count=1,
     )
     assert found == 1, f"{page} has no place for the table {name}"
     (ROOT / page).write_text(text, encoding="utf-8")
