@@ -35,12 +35,13 @@ class Laid:
     words: list[Placed] = field(default_factory=list)
 
     @classmethod
-    def of(cls, sentences: Iterable[Sentence]) -> "Laid":
+    def of(cls, sentences: Iterable[Sentence], invisible: bool) -> "Laid":
+        """With `invisible`, bidi and zero-width marks count too, as they do for the UD scorer."""
         laid, parts, end = cls(), [], 0
         for sentence in sentences:
             first = end
             for token in sentence.tokens:
-                parts.append(visible(token.text))
+                parts.append("".join(token.text.split()) if invisible else visible(token.text))
                 start, end = end, end + len(parts[-1])
                 laid.tokens[start, end] = token, sentence
                 laid.words += [

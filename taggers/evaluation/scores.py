@@ -63,9 +63,12 @@ class Comparison:
 
     @classmethod
     def of(cls, gold: Iterable[Sentence], system: Sequence[Sentence]) -> "Comparison":
-        comparison = cls(Laid.of(gold), Laid.of(system), all(s.universal for s in system))
-        check_same_text(comparison.gold, comparison.system)
-        return comparison
+        sides = list(gold), system
+        expected, found = (Laid.of(side, invisible=True) for side in sides)
+        if expected.text != found.text:  # a lone mark is no token, and CoNLL-U composes letters
+            expected, found = (Laid.of(side, invisible=False) for side in sides)
+        check_same_text(expected, found)
+        return cls(expected, found, all(sentence.universal for sentence in system))
 
     def tag(self, gold: Word) -> str:
         """The gold tag that a system's `pos` answers."""
