@@ -1,6 +1,5 @@
 """Pair a system's words with the gold ones by their characters, as the UD scorer does."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -8,12 +7,9 @@ from typing import NamedTuple
 
 from taggers.document import Sentence, Token, Word
 from taggers.errors import TaggersError
+from taggers.text.chunks import UNSEEN
 
 Span = tuple[int, int]
-
-_UNSEEN = re.compile(
-    "[\\s\x00-\x1f\x7f-\x9f\ud800-\udfff\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff]"
-)
 
 
 class Placed(NamedTuple):
@@ -53,7 +49,7 @@ class Laid:
 
 
 def visible(text: str) -> str:
-    return unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+    return unicodedata.normalize("NFC", UNSEEN.sub("", text))
 
 
 def check_same_text(gold: Laid, system: Laid) -> None:

@@ -12,6 +12,8 @@ MARGIN = 12
 _SPACE = r"\s\x00-\x1f\x7f-\x9f\ud800-\udfff"
 _INVISIBLE = "\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff"
 _CHUNK = re.compile(f"((?<![^{_SPACE}])[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+)")
+#: A character that can lie between chunks.
+UNSEEN = re.compile(f"[{_SPACE}{_INVISIBLE}]")
 _NEWLINE = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028\x0b])"
 _BLANK_LINE = re.compile(f"{_NEWLINE}.*?{_NEWLINE}|[\u2029\f]", re.DOTALL)
 _EMPTY_LINE = re.compile(f"{_NEWLINE}[ \t]*{_NEWLINE}")
