@@ -29,6 +29,11 @@ def replacing(path: StrPath) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def encoded(text: str) -> bytes:
+    """UTF-8, in which a lone surrogate has to be an escape."""
+    return text.encode(errors="backslashreplace")
+
+
 def write_text(path: StrPath, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""A bounded cache for results that are cheaper to compute many at a time."""
+"""Bounded caches."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
@@ -8,10 +8,11 @@ Value = TypeVar("Value")
 
 
 class Memo(Generic[Key, Value]):
-    """Keeps two generations, and drops the older when the newer is full.
+    """For results that are cheaper to compute many at a time.
 
-    That approximates least-recently-used at the cost of a plain dict. Threads may share it, and
-    a pickled one arrives empty.
+    It keeps two generations, and drops the older when the newer is full. That approximates
+    least-recently-used at the cost of a plain dict. Threads may share it, and a pickled one
+    arrives empty.
     """
 
     def __init__(self, size: int) -> None:
@@ -42,3 +43,25 @@ class Memo(Generic[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Memo, (self._size,)
+
+
+class Recent(dict[Key, Value]):
+    """The results of a function, by its one argument, in two generations as in `Memo`.
+
+    A hit is one lookup in C, with none of the bookkeeping of `functools.lru_cache`.
+    """
+
+    def __init__(self, function: Callable[[Key], Value], size: int) -> None:
+        self._function, self._size = function, size
+        self._old: dict[Key, Value] = {}
+
+    def __missing__(self, key: Key) -> Value:
+        if len(self) > self._size // 2:
+            self._old = self.copy()
+            self.clear()
+        value = self._old.get(key)
+        self[key] = value = self._function(key) if value is None else value
+        return value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Recent, (self._function, self._size)

@@ -4,9 +4,10 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 from taggers.errors import TaggersError
-from taggers.files import replacing
+from taggers.files import encoded, replacing
 
 # Bidi overrides can disguise a line as surely as an escape sequence can.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -20,20 +21,21 @@ def show(text: str) -> None:
     emit([f"{text}\n"])
 
 
-def emit(pieces: Iterable[str], out: str | None = None) -> None:
+def emit(pieces: Iterable[str | bytes], out: str | None = None) -> None:
     if out in (None, "-"):
-        pieces = map(visible, pieces) if sys.stdout.isatty() else pieces
-        sys.stdout.buffer.writelines(_encoded(pieces))
+        _write(pieces, sys.stdout.buffer, sys.stdout.isatty())
     elif Path(out).exists() and not Path(out).is_file():  # a pipe or a device cannot be replaced
         with open(out, "wb") as stream:
-            stream.writelines(_encoded(map(visible, pieces) if stream.isatty() else pieces))
+            _write(pieces, stream, stream.isatty())
     else:
         with replacing(out) as draft, draft.open("wb") as file:
-            file.writelines(_encoded(pieces))
+            _write(pieces, file, False)
 
 
-def _encoded(pieces: Iterable[str]) -> Iterable[bytes]:
-    return (piece.encode(errors="backslashreplace") for piece in pieces)
+def _write(pieces: Iterable[str | bytes], stream: BinaryIO, is_terminal: bool) -> None:
+    if is_terminal:
+        pieces = (visible(p if isinstance(p, str) else p.decode()) for p in pieces)
+    stream.writelines(encoded(p) if isinstance(p, str) else p for p in pieces)
 
 
 def refuse_overwriting(out: str | None, inputs: Sequence[str | None]) -> None:

@@ -59,10 +59,9 @@ def run(arguments: Namespace) -> None:
     refuse_overwriting(
         arguments.out, [*files, arguments.lexicon, arguments.model, *model["members"].values()]
     )
-    tagger = load(**model)
     on_terminal = sys.stdout.isatty() and arguments.out is None
     format = arguments.format or ("table" if on_terminal else "conllu")
-    scheme = tagger.model.scheme if format == "labels" else "iobes"
+    scheme = load(**model).model.scheme if format == "labels" else "iobes"
     writer = Writer(
         format, arguments.min_confidence, arguments.buckwalter in ("out", "both"), scheme
     )
@@ -70,15 +69,17 @@ def run(arguments: Namespace) -> None:
     # Tagging makes millions of objects and no cycles, so the collector would only slow it.
     gc.set_threshold(5_000_000)
     done = None
+    pieces: Iterator[str | bytes]
     if arguments.scheduler or arguments.workers:
-        from taggers.jobs.distributed import tag_distributed
+        from taggers.jobs.distributed import tag_to_bytes
 
         if arguments.out and (Path(arguments.out).is_file() or not Path(arguments.out).exists()):
             done = Path(f"{arguments.out}.taggers-parts")
-        pieces = tag_distributed(
+        pieces = tag_to_bytes(
             model, files, reader, writer, arguments.workers, arguments.scheduler, done
         )
     else:
+        tagger = load(**model)  # named, so that it outlives the tagging
         pieces = tag_files(tagger, files, reader, writer)
     emit(_framed(writer.head, pieces, writer.foot), arguments.out)
     if done:
@@ -86,9 +87,10 @@ def run(arguments: Namespace) -> None:
     gc.freeze()  # or Python takes the caches apart, object by object, before it exits
 
 
-def _framed(head: str, pieces: Iterator[str], foot: str) -> Iterator[str]:
+def _framed(head: str, pieces: Iterator[str | bytes], foot: str) -> Iterator[str | bytes]:
     """Empty input gives empty output, with no frame."""
     if first := next(filter(None, pieces), ""):
-        yield head + first
+        yield head
+        yield first
         yield from pieces
         yield foot

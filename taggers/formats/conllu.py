@@ -16,6 +16,7 @@ NO_SPACE = "SpaceAfter=No"
 Rows = tuple[Any, ...]
 
 _composed = partial(unicodedata.normalize, "NFC")
+_IDS = list(map(str, range(1, 1000)))
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
@@ -156,11 +157,13 @@ def ranged(text: str, size: int, misc: str, first_row: str) -> tuple[int, str, s
 
 
 def numbered(rows: Iterable[Rows], text: str, name: str, starts_paragraph: bool) -> str:
-    lines = [
-        f"{number}{row}"
-        if type(row) is str
-        else f"{number}-{number + row[0] - 1}{row[1]}{number}{row[2]}"
-        for number, row in enumerate(chain.from_iterable(rows), 1)
+    words = list(chain.from_iterable(rows))
+    ids = _IDS if len(words) <= len(_IDS) else list(map(str, range(1, len(words) + 1)))
+    lines = [""] * (2 * len(words))
+    lines[::2] = ids[: len(words)]
+    lines[1::2] = [
+        row if type(row) is str else f"-{ids[at + row[0] - 1]}{row[1]}{ids[at]}{row[2]}"
+        for at, row in enumerate(words)
     ]
     head = "# newpar\n" * starts_paragraph + f"# sent_id = {name}\n# text = {_composed(text)}\n"
     return f"{head}{''.join(lines)}\n"

@@ -16,15 +16,20 @@ from tqdm import tqdm
 
 from taggers import __version__
 from taggers.errors import TaggersError, require
-from taggers.files import StrPath, checksum, fingerprint, write_json
+from taggers.files import StrPath, checksum, fingerprint
 from taggers.formats.output import Writer
-from taggers.jobs.shards import Shard, Tagged, joined, shards_of, tag_shard
+from taggers.jobs.shards import Shard, Tagged, joined, restore, save, shards_of, tag_shard
 from taggers.jobs.tagging import Reader
 from taggers.models.loading import BUNDLED, load, locate
 from taggers.pipeline.tagger import Tagger
 
 
-def tag_distributed(
+def tag_distributed(*arguments: Any, **options: Any) -> Iterator[str]:
+    """The output of `tag_to_bytes`, as text."""
+    return (piece.decode() for piece in tag_to_bytes(*arguments, **options))
+
+
+def tag_to_bytes(
     model: Mapping[str, Any],
     files: Sequence[StrPath],
     reader: Reader,
@@ -32,7 +37,7 @@ def tag_distributed(
     workers: int | None = None,
     scheduler: str | None = None,
     done: Path | None = None,
-) -> Iterator[str]:
+) -> Iterator[bytes]:
     """The output, in order. `model` is the arguments of `load`, whose paths every worker must see.
 
     Finished parts are kept in the folder `done`, and are not tagged again.
@@ -63,14 +68,14 @@ def _results(
 
     def oldest() -> Tagged:
         path, future, size = pending.popleft()
-        result = future.result() if future else json.loads(Path(str(path)).read_bytes())
+        result = future.result() if future else restore(Path(str(path)))
         if path and future:
-            write_json(path, result)
+            save(result, path)
         bar.update(size)
         return result
 
     for shard in shards:
-        path = done and done / f"{fingerprint(arguments[1], repr(shard))}.json"
+        path = done and done / f"{fingerprint(arguments[1], repr(shard))}.part"
         future = (
             None if path and path.exists() else client.submit(_work, shard, *arguments, pure=False)
         )

@@ -30,9 +30,11 @@ class TorchEngine:
         return torch.tensor(array, device=self.device)
 
     @torch.inference_mode()
-    def spell(self, rows: Ints, groups: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
+    def spell(
+        self, rows: Ints, groups: list[tuple[int, int]]
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
         states, summaries = self.network.spell(self._tensor(rows), groups)
-        return states.cpu().numpy(), summaries.cpu().numpy()
+        return [(states.cpu().numpy(), summaries.cpu().numpy())]
 
     @torch.inference_mode()
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
@@ -71,7 +73,7 @@ class TorchEngine:
     def emit(
         self, states: np.ndarray, source: Ints, context: Floats, chunk: Ints
     ) -> tuple[Floats, Floats]:
-        hidden = self._tensor(states).index_select(0, self._tensor(source))
+        hidden = self._tensor(states[source])
         hidden.add_(self._tensor(context).index_select(0, self._tensor(chunk))).relu_()
         return hidden.cpu().numpy(), self.network.emit(hidden).permute(
             1, 2, 0

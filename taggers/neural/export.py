@@ -10,7 +10,7 @@ from taggers.neural.graph import Graph
 from taggers.neural.model import CrfModel
 from taggers.runtime.exported import Export, as_iobes
 from taggers.runtime.features import GRAMS, HINTS
-from taggers.runtime.kernel import STATE_STEP
+from taggers.runtime.int8 import STATE_STEP
 
 
 def export(model: CrfModel, int8: bool) -> Export:

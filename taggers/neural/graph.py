@@ -7,10 +7,7 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
-#: Every int8 layer's input lies within ±1, so one fixed scale serves.
-_STEP, _ZERO = np.float32(1 / 127), np.uint8(128)
-#: Seven bits, since processors without VNNI overflow on eight.
-_WEIGHT_RANGE = 63
+from taggers.runtime.int8 import STEP, ZERO, quantised
 
 #: A name, a type and a rank.
 Output = tuple[str, Any, int]
@@ -58,20 +55,19 @@ class Graph:
 
     def narrow(self, value: str) -> str:
         """Make a value within ±1 ready for `affine`."""
-        return self.node("QuantizeLinear", value, _STEP, _ZERO) if self.int8 else value
+        return self.node("QuantizeLinear", value, STEP, ZERO) if self.int8 else value
 
     def affine(self, narrowed: str, weight: np.ndarray, bias: np.ndarray) -> str:
         if not self.int8:
             return self.node("Add", self.node("MatMul", narrowed, weight.T), bias)
-        scale = (np.maximum(np.abs(weight).max(1), 1e-8) / _WEIGHT_RANGE).astype(np.float32)
-        whole = np.rint(weight.T / scale).astype(np.int8)
+        whole, scale = quantised(weight)
         return self.node(
             "MatMulIntegerToFloat",
             narrowed,
             whole,
-            _STEP,
+            STEP,
             scale,
-            _ZERO,
+            ZERO,
             np.int8(0),
             bias,
             domain="com.microsoft",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from taggers.labels.analysis import SENTENCE, Analysis
 from taggers.pipeline.draft import Draft
 from taggers.pipeline.protocol import Labelling, Passage, Shape
-from taggers.pipeline.render import Renderer
+from taggers.pipeline.rows import RowWriter
 from taggers.text.chunks import Window
 from taggers.text.sentences import Ending, is_stop, quote_is_open, trails
 
@@ -17,11 +17,11 @@ MAX_SENTENCE = 600
 class Job:
     """One window on its way through a model."""
 
-    def __init__(self, renderer: Renderer, window: Window, one_token: bool) -> None:
-        self.renderer, self.window, self.one_token = renderer, window, one_token
-        spellings = list(map(renderer.normalise, window.chunks))
-        texts, first, last = [spelling.text for spelling in spellings], window.first, window.last
-        self.spellings = spellings[first:last]
+    def __init__(self, writer: RowWriter, window: Window, one_token: bool) -> None:
+        self.writer, self.window, self.one_token = writer, window, one_token
+        known = list(map(writer.renderer.known.__getitem__, window.chunks))
+        texts, first, last = [chunk.text for chunk in known], window.first, window.last
+        self.known = known[first:last]
         if not all(texts):  # a chunk of marks alone is kept from the tagger
             first, last, texts = (
                 first - texts[:first].count(""),
@@ -29,7 +29,7 @@ class Job:
                 list(filter(None, texts)),
             )
         shapes = {at: Shape((len(text),)) for at, text in enumerate(texts)} if one_token else {}
-        lexicon = renderer.lexicon
+        lexicon = writer.renderer.lexicon
         wanted = (
             {at for at in range(first, last) if lexicon.is_ambiguous(texts[at])} if lexicon else ()
         )
@@ -51,8 +51,8 @@ class Results:
         for at in job.passage.wanted:
             ranking = self.labelling.alternatives.get(start + at - job.passage.first, [])
             alternatives[at - job.passage.first] = tuple(analysis for analysis, _ in ranking)
-        if len(analyses) < len(job.spellings):
-            for at in (at for at, spelling in enumerate(job.spellings) if not spelling.text):
+        if len(analyses) < len(job.known):
+            for at in (at for at, chunk in enumerate(job.known) if not chunk.text):
                 analyses.insert(at, ())
                 alternatives.insert(at, ())
         return analyses, alternatives
@@ -85,7 +85,7 @@ class Assembler:
                 ([], []) if self.confidence else None
             )
             draft = self._draft or Draft(
-                job.renderer,
+                job.writer,
                 job.one_token,
                 window.opens and start == 0,
                 offset,
@@ -93,11 +93,13 @@ class Assembler:
             )
             draft.gaps += gaps[start:end]
             draft.chunks += chunks[start:end]
+            draft.known += job.known[start:end]
             draft.analyses += analyses[start:end]
             draft.alternatives += alternatives[start:end]
             if draft.confidences:
                 results.confidences(analyses[start:end], draft.confidences)
-            offset += sum(map(len, gaps[start:end])) + sum(map(len, chunks[start:end]))
+            if end is not None:
+                offset += len("".join(gaps[start:end] + chunks[start:end]))
             self._draft = draft if end is None and not window.closes else None
             if self._draft is None:
                 yield draft
@@ -110,8 +112,9 @@ class Assembler:
         if len(earlier) >= MAX_SENTENCE:
             cuts, earlier, self._stopped = [0], [], False
         start = 0
-        for at, (text, _, _, ending) in enumerate(job.spellings):
-            if self._stopped and text:
+        for at, chunk in enumerate(job.known):
+            ending = chunk.ending
+            if self._stopped and chunk.text:
                 closing = ending is Ending.QUOTE and quote_is_open(earlier + chunks[start:at])
                 if not trails(ending, closing):
                     cuts.append(at)

@@ -1,17 +1,17 @@
 """A tagged sentence before any Token or Word is built, since CoNLL-U output needs neither."""
 
 from dataclasses import dataclass, field
-from itertools import repeat
 
 from taggers.document import Sentence, Token, Word
 from taggers.formats import conllu
 from taggers.labels.analysis import Analysis
-from taggers.pipeline.render import CERTAIN, Renderer
+from taggers.pipeline.render import CERTAIN, Known
+from taggers.pipeline.rows import RowWriter
 
 
 @dataclass(slots=True)
 class Draft:
-    renderer: Renderer
+    writer: RowWriter
     #: Whether each chunk is one token, as the user says.
     one_token: bool
     starts_paragraph: bool
@@ -19,6 +19,7 @@ class Draft:
     offset: int
     gaps: list[str] = field(default_factory=list)
     chunks: list[str] = field(default_factory=list)
+    known: list[Known] = field(default_factory=list)
     analyses: list[Analysis] = field(default_factory=list)
     #: For each chunk, the analyses that the tagger liked next, where a user's lexicon needs them.
     alternatives: list[tuple[Analysis, ...]] = field(default_factory=list)
@@ -26,7 +27,8 @@ class Draft:
     confidences: tuple[list[float], list[float]] | None = None
 
     def sentence(self) -> Sentence:
-        plan, tokens, at, base = self.renderer.plan, [], self.offset, 0
+        plan, tokens, at, base = self.writer.renderer.plan, [], self.offset, 0
+        (own, whole), sure = self.confidences or ((), ()), 1.0 if self.confidences else None
         for gap, raw, analysis, alternatives in zip(
             self.gaps, self.chunks, self.analyses, self.alternatives, strict=True
         ):
@@ -34,30 +36,20 @@ class Draft:
             for text, start, end, number, planned, segments in plan(
                 raw, analysis, self.one_token, alternatives
             ):
-                if self.confidences:
-                    own, whole = self.confidences
-                    words = [
-                        Word(
-                            f,
-                            p,
-                            x,
-                            m,
-                            lemma,
-                            at + a,
-                            at + b,
-                            1.0 if n == CERTAIN else own[base + n],
-                        )
-                        for f, p, x, m, lemma, a, b, n in planned
-                    ]
-                    confidence = 1.0 if number == CERTAIN else whole[base + number]
-                else:
-                    words, confidence = (
-                        [
-                            Word(f, p, x, m, lemma, at + a, at + b)
-                            for f, p, x, m, lemma, a, b, _ in planned
-                        ],
-                        None,
+                words = [
+                    Word(
+                        f,
+                        p,
+                        x,
+                        m,
+                        lemma,
+                        at + a,
+                        at + b,
+                        sure if n == CERTAIN or not own else own[base + n],
                     )
+                    for f, p, x, m, lemma, a, b, n in planned
+                ]
+                confidence = sure if number == CERTAIN or not whole else whole[base + number]
                 tokens.append(Token(text, at + start, at + end, words, confidence, segments))
             at, base = at + len(raw), base + len(analysis)
         text = "".join(map(str.__add__, self.gaps, self.chunks))[len(self.gaps[0]) :]
@@ -67,16 +59,10 @@ class Draft:
             at,
             tokens,
             self.starts_paragraph,
-            self.renderer.conventions.universal,
+            self.writer.conventions.universal,
         )
 
     def conllu(self, name: str) -> str:
         """The same as `conllu.write(self.sentence(), name)`, from cached rows."""
-        rows = map(
-            self.renderer.rows,
-            self.chunks,
-            self.analyses,
-            repeat(self.one_token),
-            self.alternatives,
-        )
+        rows = self.writer(self.known, self.analyses, self.one_token, self.alternatives)
         return conllu.numbered(rows, " ".join(self.chunks), name, self.starts_paragraph)

@@ -8,9 +8,11 @@ from typing import Any
 from taggers.formats import conllu
 from taggers.labels.analysis import TOKEN, Analysis, Segment, spell, well_formed
 from taggers.labels.conventions import Conventions
+from taggers.memo import Recent
 from taggers.pipeline.user_lexicon import UserLexicon
 from taggers.pipeline.words import annotate, in_token, typed_letters, word_span, words_of
-from taggers.text.normalise import Spelling
+from taggers.text.normalise import Normaliser, Spelling
+from taggers.text.sentences import Ending, ending_of
 
 #: In place of a segment's number, for what the user's lexicon or a rule has decided.
 CERTAIN = -1
@@ -21,24 +23,45 @@ WordPlan = tuple[str, str, str | None, str | None, str | None, int, int, int]
 TokenPlan = tuple[str, int, int, int, tuple[WordPlan, ...], Analysis]
 
 
+class Known:
+    """A chunk that has been met. One lookup finds all that its next use is likely to need."""
+
+    __slots__ = ("ending", "last", "raw", "text", "unusual")
+
+    def __init__(self, normaliser: Normaliser, raw: str) -> None:
+        self.raw = raw
+        #: Its spelling, unless each of its characters is one of the model's, as nearly always.
+        self.unusual: Spelling | None = None
+        if text := normaliser.plain(raw):
+            self.text, self.ending = text, Ending.NONE if text.isalpha() else ending_of(text)
+        else:
+            self.text, cuts, kinds, self.ending = spelling = normaliser(raw)
+            if kinds or type(cuts) is not range:
+                self.unusual = spelling
+        #: Its latest analysis, and the CoNLL-U rows for that.
+        self.last: tuple[Analysis | None, conllu.Rows] = None, ()
+
+    @property
+    def spelling(self) -> Spelling:
+        return self.unusual or Spelling(self.text, range(len(self.text) + 1), (), self.ending)
+
+
 class Renderer:
     """Plans a chunk's tokens and words. Text repeats itself, so the plans are cached."""
 
     def __init__(self, conventions: Conventions, lexicon: UserLexicon | None = None) -> None:
         self.conventions, self.lexicon = conventions, lexicon
-        self.normalise = lru_cache(maxsize=1 << 16)(conventions.normaliser)
-        self.plan = lru_cache(maxsize=1 << 15)(self._plan)
-        self.rows = lru_cache(maxsize=1 << 16)(self._rows)
-        self._segment_rows = lru_cache(maxsize=1 << 15)(self._new_segment_rows)
+        self.known = Recent(partial(Known, conventions.normaliser), 150_000)
+        self.plan = lru_cache(maxsize=1 << 15)(self.new_plan)
         self._cached_words = lru_cache(maxsize=1 << 15)(partial(words_of, conventions))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Renderer, (self.conventions, self.lexicon)
 
-    def _plan(
+    def new_plan(
         self, raw: str, analysis: Analysis, one_token: bool, alternatives: tuple[Analysis, ...] = ()
     ) -> tuple[TokenPlan, ...]:
-        spelling = self.normalise(raw)
+        spelling = self.known[raw].spelling
         if not spelling.text:
             tag = self.conventions.kind_tags["blob"]
             word = (raw, tag, *annotate(self.conventions, raw, tag, None), 0, len(raw), CERTAIN)
@@ -113,46 +136,3 @@ class Renderer:
             low = high
         analysis = tuple([segment for segment, _ in numbered])
         return raw[cuts[start] : cuts[end]], cuts[start], cuts[end], doubted, tuple(words), analysis
-
-    def _rows(
-        self, raw: str, analysis: Analysis, one_token: bool, alternatives: tuple[Analysis, ...]
-    ) -> conllu.Rows:
-        spelling = self.normalise(raw)
-        if isinstance(spelling.cuts, range) and not (spelling.kinds or one_token or self.lexicon):
-            return self._simple_rows(raw, spelling.text, analysis)
-        plans = self._plan(raw, analysis, one_token, alternatives)
-        tokens = [
-            (text, words, "_" if end == len(raw) else conllu.NO_SPACE)
-            for text, _, end, _, words, _ in plans
-        ]
-        return conllu.unnumbered(tokens, self.conventions.universal)
-
-    def _simple_rows(self, raw: str, normalised: str, analysis: Analysis) -> conllu.Rows:
-        """The same where each character is one of the model's, as in nearly all chunks."""
-        rows, start, low, first = [], 0, 0, 0
-        for segment in analysis:
-            high = low + segment.length
-            alone = low == start and segment.boundary and len(segment.tags) == 1
-            misc = "_" if high == len(raw) else conllu.NO_SPACE
-            rows += self._segment_rows(
-                raw[low:high],
-                normalised[low:high],
-                segment,
-                low > start or not segment.boundary,
-                misc if alone else "_",
-            )
-            if segment.boundary:
-                if not alone:
-                    rows[first] = conllu.ranged(
-                        raw[start:high], len(rows) - first, misc, rows[first]
-                    )
-                start, first = high, len(rows)
-            low = high
-        return tuple(rows)
-
-    def _new_segment_rows(
-        self, typed: str, normalised: str, segment: Segment, shared: bool, misc: str
-    ) -> list[Any]:
-        segment = in_token(segment, shared)
-        words = words_of(self.conventions, spell(typed, segment), normalised, segment, shared)
-        return [conllu.word_row(word, misc, self.conventions.universal) for word in words]

@@ -14,6 +14,7 @@ from taggers.pipeline.draft import Draft
 from taggers.pipeline.given import retag
 from taggers.pipeline.protocol import Model, Passage
 from taggers.pipeline.render import Renderer
+from taggers.pipeline.rows import RowWriter
 from taggers.pipeline.user_lexicon import UserLexicon
 from taggers.text.chunks import Window, windows
 from taggers.text.letters import main_script
@@ -30,7 +31,7 @@ DEFAULT_SCRIPT = "Hebrew"
 @dataclass(frozen=True, eq=False)
 class Loaded:
     model: Model
-    renderer: Renderer
+    writer: RowWriter
 
 
 class Tagger:
@@ -121,7 +122,7 @@ class Tagger:
         assembler = Assembler(input == "text", confidence)
         for batch in _batches(events, lambda event: len(event[1].chunks) if event else 1):
             jobs = [
-                event and (event[0], Job(event[0].renderer, event[1], input == "tokens"))
+                event and (event[0], Job(event[0].writer, event[1], input == "tokens"))
                 for event in batch
             ]
             passages: dict[Loaded, list[Passage]] = {}
@@ -152,7 +153,7 @@ class Tagger:
                 own: iter(
                     retag(
                         own.model,
-                        own.renderer,
+                        own.writer.renderer,
                         [s for s, other in zip(batch, chosen, strict=True) if other is own],
                         confidence,
                     )
@@ -179,7 +180,7 @@ class Tagger:
                 lexicon = self._lexicon and UserLexicon.of(
                     self._lexicon[1], model.conventions.normaliser, self._lexicon[0]
                 )
-                self._loaded[key] = Loaded(model, Renderer(model.conventions, lexicon))
+                self._loaded[key] = Loaded(model, RowWriter(Renderer(model.conventions, lexicon)))
         return self._loaded[key]
 
 

@@ -49,8 +49,10 @@ def annotate(
     if not morphology.bundles:
         return None, None, None
     bundle = bundle or morphology.bundle(form, tag)
+    if not morphology.lemmas:
+        return *bundle, None
     if not any(map(str.isalpha, form)) or (form.isascii() and conventions.normaliser.script):
-        return *bundle, form if morphology.lemmas else None
+        return *bundle, form
     return *bundle, morphology.lemma(form, tag, bundle)
 
 

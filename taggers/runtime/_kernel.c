@@ -21,21 +21,23 @@ enum { B, I, E, S };
 enum { INSIDE, TOKEN, SENTENCE };
 enum { LABEL, REWRITE, BOUNDARY, BUNDLES }; /* the columns of the result */
 enum { LANES = 16 };                        /* rows of scores are padded to a multiple of this */
-#define WHOLE(width) ((width) & -LANES)     /* tells the compiler so */
 #define IMPOSSIBLE -1e30f
 
 typedef struct {
-    int hidden, tags, padded_tags, padded_labels, rewrites, bundles, slots, most_options;
+    /* `hidden` is `state_width`, padded with zeros to a multiple of 64. */
+    int state_width, hidden, tags, padded_tags, padded_labels, rewrites, bundles, slots,
+        most_options;
     float state_step;
     /* Emission and bundle weights have a row for each hidden unit; the others one for each choice.
-     */
-    const float *emit_weight, *emit_bias, *start, *transitions, *end, *moves, *rewrite_weight,
-        *rewrite_bias, *boundary_weight, *boundary_bias, *bundle_weight, *bundle_bias;
+     * `arrivals` is `transitions` transposed, and `moves` its exponential. */
+    const float *emit_weight, *emit_bias, *start, *transitions, *arrivals, *end, *moves,
+        *rewrite_weight, *rewrite_bias, *boundary_weight, *boundary_bias, *bundle_weight,
+        *bundle_bias;
     const int32_t *groups, *options, *allowed, *bundle_ranges;
 } Model;
 
 /* A chunk's working memory, with a row for each character. Most hidden units are zero, so only
- * the others are listed. */
+ * the others are listed in `units`. */
 typedef struct {
     int *count, *units;
     float *values, *scores, *entry, *opened, *closed, *spelling, *sure_of_boundary, *scratch;
@@ -43,18 +45,23 @@ typedef struct {
 } Work;
 
 typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+typedef float Quarter __attribute__((vector_size(LANES), aligned(4), may_alias));
 
 /* Inlined with a constant number of blocks, so that their sums stay in registers. */
-static inline __attribute__((always_inline)) void
-add_blocks(float *total, int blocks, const float *matrix, long stride, const int *units,
-           const float *values, long count) {
+static inline __attribute__((always_inline)) void add_blocks(float *total, int blocks,
+                                                             const float *matrix, long stride,
+                                                             const int *units, const float *values,
+                                                             long count) {
     Lanes sums[5];
-    for (int k = 0; k < blocks; k++) sums[k] = ((Lanes *)total)[k];
+    for (int k = 0; k < blocks; k++)
+        sums[k] = ((Lanes *)total)[k];
     for (long n = 0; n < count; n++) {
         const Lanes *row = (const Lanes *)(matrix + units[n] * stride);
-        for (int k = 0; k < blocks; k++) sums[k] += values[n] * row[k];
+        for (int k = 0; k < blocks; k++)
+            sums[k] += values[units[n]] * row[k];
     }
-    for (int k = 0; k < blocks; k++) ((Lanes *)total)[k] = sums[k];
+    for (int k = 0; k < blocks; k++)
+        ((Lanes *)total)[k] = sums[k];
 }
 
 static void add_rows(float *total, int width, const float *matrix, long stride, const int *units,
@@ -64,43 +71,66 @@ static void add_rows(float *total, int width, const float *matrix, long stride, 
         add_blocks(total + at, 5, matrix + at, stride, units, values, count);
     for (; at + 2 * LANES <= width; at += 2 * LANES)
         add_blocks(total + at, 2, matrix + at, stride, units, values, count);
-    if (at < width) add_blocks(total + at, 1, matrix + at, stride, units, values, count);
+    if (at < width)
+        add_blocks(total + at, 1, matrix + at, stride, units, values, count);
 }
 
 static float dot(const Model *m, const Work *w, int at, const float *row) {
-    const int *units = w->units + at * (m->hidden + 4);
-    const float *values = w->values + at * (m->hidden + 4);
-    float sums[4] = {0};
-    for (int n = 0; n < w->count[at]; n += 4)
-        for (int k = 0; k < 4; k++) sums[k] += values[n + k] * row[units[n + k]];
-    return sums[0] + sums[1] + (sums[2] + sums[3]);
+    const Lanes *values = (const Lanes *)(w->values + at * m->hidden);
+    Lanes sums = {0};
+    for (int k = 0; k < m->hidden / LANES; k++)
+        sums += values[k] * ((const Lanes *)row)[k];
+    const Quarter *parts = (const Quarter *)&sums,
+                  sum = parts[0] + parts[1] + (parts[2] + parts[3]);
+    return sum[0] + sum[1] + (sum[2] + sum[3]);
 }
 
 static int best_of(const float *scores, int count) {
     int best = 0;
     float top = scores[0];
     for (int k = 1; k < count; k++)
-        if (scores[k] > top) best = k, top = scores[k];
+        best = scores[k] > top ? k : best, top = scores[k] > top ? scores[k] : top;
     return best;
 }
 
-static void emit(const Model *m, Work *w, int at, const int16_t *state, const float *context) {
-    int *units = w->units + at * (m->hidden + 4), count = 0;
-    float *values = w->values + at * (m->hidden + 4), *restrict sums = w->scratch;
-    const int hidden = m->hidden;
-    const float step = m->state_step;
-    for (int k = 0; k < hidden; k++) sums[k] = state[k] * step + context[k];
-    for (int k = 0; k < hidden; k++) {
-        const float value = sums[k];
-        units[count] = k, values[count] = value;
-        count += value > 0;
+/* A bit for each of the next 64 values that is above zero. */
+static uint64_t positives(const float *values) {
+    uint8_t flags[64];
+    uint64_t bits = 0, eight;
+    for (int k = 0; k < 64; k++)
+        flags[k] = values[k] > 0;
+    for (int k = 0; k < 64; k += 8) {
+        memcpy(&eight, flags + k, 8);
+        bits |= (eight * 0x0102040810204080 >> 56) << k; /* gathers each byte's low bit */
     }
-    for (int k = count; k < count + 4; k++) units[k] = 0, values[k] = 0;
+    return bits;
+}
+
+static void emit(const Model *m, Work *w, int at, const int16_t *state, const float *context) {
+    const int width = m->state_width;
+    const float step = m->state_step;
+    int *units = w->units + at * m->hidden, count = 0;
+    float *restrict values = w->values + at * m->hidden;
+    for (int k = 0; k < width; k++) {
+        const float sum = state[k] * step + context[k];
+        values[k] = sum > 0 ? sum : 0;
+    }
+    for (int k = 0; k < width; k += 64)
+        for (uint64_t bits = positives(values + k); bits; bits &= bits - 1)
+            units[count++] = k + __builtin_ctzll(bits);
     w->count[at] = count;
     float *scores = w->scores + at * m->padded_labels;
     memcpy(scores, m->emit_bias, sizeof(float) * m->padded_labels);
     add_rows(scores, m->padded_labels, m->emit_weight, m->padded_labels, units, values, count);
 }
+
+#define larger(a, b)                                                                               \
+    ({                                                                                             \
+        Lanes first = (a), second = (b), result;                                                   \
+        for (int k = 0; k < LANES; k++)                                                            \
+            result[k] = first[k] > second[k] ? first[k] : second[k];                               \
+        result;                                                                                    \
+    })
 
 static void viterbi(const Model *m, Work *w, int length, int32_t *result, int width) {
     const int T = m->tags, P = m->padded_tags;
@@ -108,27 +138,26 @@ static void viterbi(const Model *m, Work *w, int length, int32_t *result, int wi
         const float *scores = w->scores + at * m->padded_labels;
         float *restrict entry = w->entry + at * P, *opened = w->opened + at * P,
                         *closed = w->closed + at * P;
-        for (int t = 0; t < P; t++) entry[t] = at ? IMPOSSIBLE : m->start[t];
-        for (int from = 0; at && from < T; from++) {
-            const float before = closed[from - P], *restrict moves = m->transitions + from * P;
-            for (int t = 0; t < WHOLE(P); t++) {
-                const float score = before + moves[t], best = entry[t];
-                entry[t] = score > best ? score : best;
-            }
-        }
-        for (int t = 0; t < T; t++) {
-            const float inside = at ? opened[t - P] : IMPOSSIBLE;
-            const float b = entry[t] + scores[B * T + t], i = inside + scores[I * T + t];
-            const float s = entry[t] + scores[S * T + t], e = inside + scores[E * T + t];
-            opened[t] = b > i ? b : i, closed[t] = s > e ? s : e;
+        for (int block = 0; block < P; block += LANES) {
+            const Lanes none = IMPOSSIBLE + (Lanes){0}, *moves = (Lanes *)(m->transitions + block);
+            Lanes best = at ? none : *(Lanes *)(m->start + block);
+            for (int from = 0; at && from < T; from++, moves += P / LANES)
+                best = larger(best, closed[from - P] + *moves);
+            /* The lanes past the last tag hold other labels' scores, and are never read. */
+            const Lanes inside = at ? *(Lanes *)(opened - P + block) : none;
+#define SCORE(position) *(Lanes *)(scores + position * T + block)
+            *(Lanes *)(entry + block) = best;
+            *(Lanes *)(opened + block) = larger(best + SCORE(B), inside + SCORE(I));
+            *(Lanes *)(closed + block) = larger(best + SCORE(S), inside + SCORE(E));
         }
     }
     for (int at = length - 1, tag = 0, is_open = 0; at >= 0; at--) {
         const float *scores = w->scores + at * m->padded_labels;
         if (!is_open) {
-            for (int t = 0; t < T; t++)
-                w->scratch[t] = w->closed[at * P + t] +
-                                (at == length - 1 ? m->end[t] : m->transitions[t * P + tag]);
+            const float *restrict closed = w->closed + at * P;
+            const float *restrict moves = at == length - 1 ? m->end : m->arrivals + tag * P;
+            for (int t = 0; t < P; t += LANES)
+                *(Lanes *)(w->scratch + t) = *(Lanes *)(closed + t) + *(Lanes *)(moves + t);
             tag = best_of(w->scratch, T);
         }
         const int fresh = is_open ? B : S, continued = is_open ? I : E;
@@ -140,7 +169,8 @@ static void viterbi(const Model *m, Work *w, int length, int32_t *result, int wi
 
 static float share_of(const float *scores, int count, int chosen) {
     float total = 0;
-    for (int k = 0; k < count; k++) total += expf(scores[k] - scores[chosen]);
+    for (int k = 0; k < count; k++)
+        total += expf(scores[k] - scores[chosen]);
     return 1 / total;
 }
 
@@ -175,7 +205,7 @@ static void choose_bundles(const Model *m, Work *w, int first, int last, int32_t
         if (count > 1) {
             memcpy(w->scratch, m->bundle_bias + low, sizeof(float) * width);
             for (int side = 0; side < 2; side++) {
-                const int at = side ? last : first, offset = at * (m->hidden + 4);
+                const int at = side ? last : first, offset = at * m->hidden;
                 add_rows(w->scratch, width, m->bundle_weight + side * m->hidden * m->bundles + low,
                          m->bundles, w->units + offset, w->values + offset, w->count[at]);
             }
@@ -201,7 +231,8 @@ static float small_exp(float x) {
 static void through_moves(const Model *m, const double *vector, double *restrict product,
                           int step_in, int step_out) {
     double peak = 0;
-    for (int t = 0; t < m->tags; t++) peak = vector[t] > peak ? vector[t] : peak, product[t] = 0;
+    for (int t = 0; t < m->tags; t++)
+        peak = vector[t] > peak ? vector[t] : peak, product[t] = 0;
     for (int k = 0; k < m->tags; k++)
         if (vector[k] > 1e-7 * peak)
             for (int t = 0; t < m->tags; t++)
@@ -223,18 +254,23 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
         double *x = weights + at * 4 * T, *in = entry + at * T, *next = in + T, scale = 0;
         for (int k = 0; k < 4 * T; k++)
             w->scratch[k] = scores[k] - peak > -80 ? scores[k] - peak : -80;
-        for (int k = 0; k < 4 * T; k++) x[k] = small_exp(w->scratch[k]);
+        for (int k = 0; k < 4 * T; k++)
+            x[k] = small_exp(w->scratch[k]);
         for (int t = 0; t < T; t++) {
             other[t] = in[t] * x[S * T + t] + inside[t] * x[E * T + t];
             inside[t] = in[t] * x[B * T + t] + inside[t] * x[I * T + t];
             scale += at < length - 1 ? other[t] + inside[t] : other[t] * after[at * T + t];
         }
         scale = 1 / scale;
-        for (int k = 0; k < 4 * T; k++) x[k] *= scale;
-        for (int t = 0; t < T; t++) inside[t] *= scale, other[t] *= scale;
-        if (at < length - 1) through_moves(m, other, next, P, 1);
+        for (int k = 0; k < 4 * T; k++)
+            x[k] *= scale;
+        for (int t = 0; t < T; t++)
+            inside[t] *= scale, other[t] *= scale;
+        if (at < length - 1)
+            through_moves(m, other, next, P, 1);
     }
-    for (int t = 0; t < T; t++) inside[t] = 0;
+    for (int t = 0; t < T; t++)
+        inside[t] = 0;
     for (int at = length - 1; at > 0; at--) {
         const double *x = weights + at * 4 * T, *closed = after + at * T;
         for (int t = 0; t < T; t++) {
@@ -275,14 +311,15 @@ FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t
     for (; count--; chunks += 3) {
         const int length = (int)chunks[2];
         if (count) /* the next chunk's states are anywhere in memory */
-            for (int k = 0; k < chunks[5] * m->hidden; k += 32)
-                __builtin_prefetch(states + chunks[4] * m->hidden + k);
+            for (int k = 0; k < chunks[5] * m->state_width; k += 32)
+                __builtin_prefetch(states + chunks[4] * m->state_width + k);
         for (int at = 0; at < length; at++)
-            emit(m, w, at, states + (chunks[1] + at) * m->hidden, context + chunks[0] * m->hidden);
+            emit(m, w, at, states + (chunks[1] + at) * m->state_width,
+                 context + chunks[0] * m->state_width);
         viterbi(m, w, length, result, width);
         for (int at = 0, first = 0; at < length; at++) {
             int32_t *row = result + at * width;
-            choose_rewrite(m, w, at, (int)letters[chunks[1] + at], row);
+            choose_rewrite(m, w, at, (int)*letters++, row);
             if (row[LABEL] >= E * m->tags) {
                 choose_boundary(m, w, at, at == length - 1, row);
                 choose_bundles(m, w, first, at, row);
@@ -296,15 +333,15 @@ FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t
     return found;
 }
 
-enum { MODEL_ARRAYS = 16, ARRAYS = MODEL_ARRAYS + 7 };
+enum { MODEL_ARRAYS = 17, ARRAYS = MODEL_ARRAYS + 7 };
 
 static PyObject *decode(PyObject *module, PyObject *arguments) {
     Model m;
     PyObject *arrays, *answer = NULL;
     int longest, held = 0;
-    if (!PyArg_ParseTuple(arguments, "(iiiiiiiif)iO!", &m.hidden, &m.tags, &m.padded_tags,
-                          &m.padded_labels, &m.rewrites, &m.bundles, &m.slots, &m.most_options,
-                          &m.state_step, &longest, &PyTuple_Type, &arrays))
+    if (!PyArg_ParseTuple(arguments, "(iiiiiiiiif)iO!", &m.state_width, &m.hidden, &m.tags,
+                          &m.padded_tags, &m.padded_labels, &m.rewrites, &m.bundles, &m.slots,
+                          &m.most_options, &m.state_step, &longest, &PyTuple_Type, &arrays))
         return NULL;
     Py_buffer views[ARRAYS];
     void *p[ARRAYS];
@@ -313,37 +350,36 @@ static PyObject *decode(PyObject *module, PyObject *arguments) {
          held++)
         p[held] = views[held].buf;
     if (held == ARRAYS) {
-        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3],
-        m.end = p[4], m.moves = p[5];
-        m.rewrite_weight = p[6], m.rewrite_bias = p[7], m.boundary_weight = p[8],
-        m.boundary_bias = p[9];
-        m.bundle_weight = p[10], m.bundle_bias = p[11], m.groups = p[12], m.options = p[13],
-        m.allowed = p[14], m.bundle_ranges = p[15];
+        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3];
+        m.arrivals = p[4], m.end = p[5], m.moves = p[6];
+        m.rewrite_weight = p[7], m.rewrite_bias = p[8], m.boundary_weight = p[9];
+        m.boundary_bias = p[10], m.bundle_weight = p[11], m.bundle_bias = p[12];
+        m.groups = p[13], m.options = p[14], m.allowed = p[15], m.bundle_ranges = p[16];
 
-        const size_t L = longest, units = L * (m.hidden + 4), rows = L * m.padded_tags,
+        const size_t L = longest, units = L * m.hidden, rows = L * m.padded_tags,
                      sums = (L + 1) * 6 * m.tags;
-        const size_t scratch = m.hidden + m.padded_labels + m.most_options + m.bundles;
-        Work w = {.sums = malloc(8 * sums + 4 * (3 * L + 2 * units + L * m.padded_labels +
-                                                 3 * rows + scratch))};
+        const size_t scratch = m.padded_labels + m.most_options + m.bundles;
+        const size_t cells = 3 * L + 2 * units + L * m.padded_labels + 3 * rows + scratch;
+        Work w = {.sums = calloc(8 * sums + 4 * (cells + LANES), 1)};
         if (w.sums) {
-            w.count = (int *)(w.sums + sums), w.units = w.count + L,
-            w.values = (float *)(w.units + units);
+            w.values = (float *)(((uintptr_t)(w.sums + sums) + 63) & ~(uintptr_t)63);
             w.scores = w.values + units, w.entry = w.scores + L * m.padded_labels,
             w.opened = w.entry + rows, w.closed = w.opened + rows;
             w.spelling = w.closed + rows, w.sure_of_boundary = w.spelling + L,
             w.scratch = w.sure_of_boundary + L;
+            w.count = (int *)(w.scratch + scratch), w.units = w.count + L;
             Py_ssize_t found;
-            Py_BEGIN_ALLOW_THREADS
-            found = decode_all(&m, &w, p[16], p[17], p[18], p[19], views[19].len / 24, p[20],
-                               views[21].len ? p[21] : NULL, p[22]);
-            Py_END_ALLOW_THREADS
-            answer = PyLong_FromSsize_t(found);
+            Py_BEGIN_ALLOW_THREADS found =
+                decode_all(&m, &w, p[17], p[18], p[19], p[20], views[20].len / 24, p[21],
+                           views[22].len ? p[22] : NULL, p[23]);
+            Py_END_ALLOW_THREADS answer = PyLong_FromSsize_t(found);
             free(w.sums);
         } else {
             PyErr_NoMemory();
         }
     }
-    while (held--) PyBuffer_Release(&views[held]);
+    while (held--)
+        PyBuffer_Release(&views[held]);
     return answer;
 }
 

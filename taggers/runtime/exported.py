@@ -15,9 +15,11 @@ from taggers.labels.conventions import Conventions
 from taggers.pipeline.calibration import Calibration
 from taggers.pipeline.protocol import Model
 from taggers.pipeline.saved import MODEL_JSON, check_version, damaged
+from taggers.runtime.compiled import aligned
 from taggers.runtime.features import Vocabulary
 from taggers.runtime.labeller import CrfLabeller
-from taggers.runtime.onnx_engine import GRAPHS, OnnxEngine
+from taggers.runtime.lstm import best_engine
+from taggers.runtime.onnx_engine import GRAPHS
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Export:
                 graphs = {name: archive.read(f"{name}.onnx") for name in GRAPHS}
                 names = [name for name in archive.namelist() if name.endswith(".npy")]
                 arrays = {
-                    name[:-4]: np.load(archive.open(name), allow_pickle=False) for name in names
+                    name[:-4]: aligned(np.load(archive.open(name), allow_pickle=False))
+                    for name in names
                 }
         except (
             zipfile.BadZipFile,
@@ -74,9 +77,9 @@ class Export:
             name: as_iobes(small[name], network["scheme"])
             for name in ("emissions.weight", "emissions.bias")
         }
-        engine = OnnxEngine(
+        engine = best_engine(
             self.graphs,
-            arrays["embedding.weight"],
+            arrays,
             network["hidden"],
             network["context"],
             threads or 1,

@@ -1,15 +1,15 @@
 """What is chosen once the labels are: rewrites, boundaries, and each word's features."""
 
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from taggers.labels.analysis import INSIDE, SENTENCE, TOKEN, Analysis
 from taggers.labels.codec import Codec, E, Labels
-from taggers.memo import Memo
-from taggers.runtime.layout import Floats, Ints, split_bytes
+from taggers.memo import Recent
+from taggers.runtime.layout import Floats, Ints
 
 WEIGHTS = [
     f"{head}.{part}" for head in ("rewrite", "boundary", "bundle") for part in ("weight", "bias")
@@ -47,7 +47,7 @@ class Heads:
         self.allowed = np.array(
             [own + own[:1] * (self.options.max() - len(own)) for own in allowed]
         )
-        self._analyses: Memo[bytes, Analysis] = Memo(40_000)
+        self._analyses = Recent(self._decode, 40_000)
 
     def finish(
         self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints, lengths: Ints
@@ -84,9 +84,9 @@ class Heads:
 
     def analyses(self, table: np.ndarray, lengths: Ints) -> list[Analysis]:
         """From a row for each character: its label, rewrite, boundary and bundles."""
-        return self._analyses.get(
-            split_bytes(table, lengths), lambda missing: map(self._decode, missing)
-        )
+        data, edges = table.tobytes(), (np.cumsum(lengths) * table[0].nbytes).tolist()
+        known = self._analyses
+        return [known[data[start:end]] for start, end in pairwise([0, *edges])]
 
     def letter_numbers(self, codes: Ints) -> Ints:
         return self._letters.take(codes, mode="clip")

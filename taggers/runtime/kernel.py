@@ -1,23 +1,18 @@
-"""The compiled decoder for int8 models. It is built at install time, where there is a compiler."""
+"""The compiled decoder for int8 models."""
 
-import importlib
 from collections.abc import Mapping
-from types import ModuleType
 
 import numpy as np
 
 from taggers.pipeline.protocol import Labelling
+from taggers.runtime.compiled import aligned, extension
 from taggers.runtime.heads import Heads
-from taggers.runtime.layout import Floats, Scored
+from taggers.runtime.int8 import STATE_STEP
+from taggers.runtime.layout import Floats, Scored, ranges
 
-#: An int8 model keeps its characters' states as int16, in steps of this.
-STATE_STEP = 1 / 256
 _LANES = 16
 
-try:
-    compiled: ModuleType | None = importlib.import_module("taggers.runtime._kernel")
-except ImportError:
-    compiled = None
+compiled = extension("_kernel")
 
 
 class Kernel:
@@ -29,10 +24,15 @@ class Kernel:
             # The kernel trusts these shapes, so a damaged file has to fail here.
             return np.ascontiguousarray(weights[name], np.float32).reshape(shape)
 
+        def reading(name: str, *shape: int) -> Floats:
+            """Weights that read the hidden units, which the kernel lists 64 at a time."""
+            return _padded(take(name, *shape, hidden), lanes=64)
+
         transitions = _padded(take("crf.transitions", tags, tags))
-        emit_weight = _padded(take("emissions.weight", 4 * tags, hidden).T)
-        bundle_weight = _padded(take("bundle.weight", bundles, 2 * hidden).T, spare=_LANES)
-        ranges = [
+        emit_weight = _padded(reading("emissions.weight", 4 * tags).T)
+        bundle_weight = reading("bundle.weight", bundles, 2).reshape(bundles, -1)
+        bundle_weight = _padded(bundle_weight.T, spare=_LANES)
+        bundle_ranges = [
             [codec.bundle_ranges[tag] for tag in own] + [(0, 0)] * (heads.slots - len(own))
             for own in codec.tags
         ]
@@ -43,21 +43,30 @@ class Kernel:
             _padded(take("emissions.bias", 4 * tags)),
             _padded(take("crf.start", tags)),
             transitions,
-            take("crf.end", tags),
+            _padded(take("crf.transitions", tags, tags).T),
+            _padded(take("crf.end", tags)),
             np.exp(transitions),
-            take("rewrite.weight", rewrites, hidden),
+            reading("rewrite.weight", rewrites),
             take("rewrite.bias", 4 * tags, rewrites),
-            take("boundary.weight", 3, hidden),
+            reading("boundary.weight", 3),
             take("boundary.bias", 4 * tags, 3),
             bundle_weight,
             _padded(take("bundle.bias", bundles), spare=_LANES),
             *(
                 np.array(table, np.int32)
-                for table in (heads.groups, heads.options, heads.allowed, ranges)
+                for table in (heads.groups, heads.options, heads.allowed, bundle_ranges)
             ),
         )
         widths = transitions.shape[1], emit_weight.shape[1], rewrites, bundle_weight.shape[1]
-        self._sizes = (hidden, tags, *widths, heads.slots, heads.allowed.shape[1], STATE_STEP)
+        self._sizes = (
+            hidden,
+            len(emit_weight),
+            tags,
+            *widths,
+            heads.slots,
+            heads.allowed.shape[1],
+            STATE_STEP,
+        )
 
     def label(self, scored: Scored, confidence: bool) -> Labelling:
         assert compiled
@@ -70,10 +79,8 @@ class Kernel:
         table = np.zeros((scored.lengths.sum(), 3 + self.heads.slots), np.int32)
         segments, tokens = np.empty((2, len(table) * confidence))
         chunks = np.stack([scored.rows, scored.starts, scored.lengths], 1)
-        letters, context = (
-            self.heads.letter_numbers(scored.codes),
-            np.ascontiguousarray(scored.context, np.float32),
-        )
+        letters = self.heads.letter_numbers(scored.codes[ranges(scored.starts, scored.lengths)])
+        context = np.ascontiguousarray(scored.context, np.float32)
         arrays = (*self._arrays, scored.states, letters, context, chunks, table, segments, tokens)
         found = compiled.decode(self._sizes, scored.lengths.max(), arrays)
         return Labelling(
@@ -83,10 +90,8 @@ class Kernel:
         )
 
 
-def _padded(array: Floats, spare: int = 0) -> Floats:
+def _padded(array: Floats, spare: int = 0, lanes: int = _LANES) -> Floats:
     """With its rows a whole number of vectors long, and starting on a cache line."""
-    padded = np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, -array.shape[-1] % _LANES + spare)])
-    memory = np.empty(padded.size + _LANES, np.float32)
-    aligned = memory[-memory.ctypes.data % 64 // 4 :][: padded.size].reshape(padded.shape)
-    aligned[...] = padded
-    return aligned
+    return aligned(
+        np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, -array.shape[-1] % lanes + spare)])
+    )

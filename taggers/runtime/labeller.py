@@ -1,16 +1,16 @@
 """Label text with a CRF, whichever engine runs its network."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from taggers.labels.codec import B, Codec, I, positions
-from taggers.memo import Memo
 from taggers.pipeline.protocol import ALTERNATIVES, Labelling, Passage, Ranking, Shape
 from taggers.runtime import kernel
 from taggers.runtime.chain import FORBIDDEN, Chain, Marginals
-from taggers.runtime.features import Features, Vocabulary, code_points
+from taggers.runtime.features import Features, Vocabulary
 from taggers.runtime.heads import Finished, Heads
 from taggers.runtime.layout import (
     Floats,
@@ -19,12 +19,10 @@ from taggers.runtime.layout import (
     Scored,
     length_groups,
     ranges,
-    split_bytes,
     starts_of,
 )
+from taggers.runtime.spelt import Spelt
 
-#: Spellings whose character level is kept.
-CACHED_SPELLINGS = 56_000
 #: Characters decoded at once.
 _BLOCK = 8000
 
@@ -36,8 +34,10 @@ class Engine(Protocol):
     state: np.dtype
     summary: np.dtype
 
-    def spell(self, rows: Ints, groups: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        """States and summaries for spellings that are sorted by length."""
+    def spell(
+        self, rows: Ints, groups: list[tuple[int, int]]
+    ) -> Iterable[tuple[np.ndarray, np.ndarray]]:
+        """States and summaries, in parts, for spellings that are sorted by length."""
         ...
 
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
@@ -67,27 +67,17 @@ class CrfLabeller:
         self.kernel = (
             kernel.Kernel(self.heads, weights, engine.state.shape[0]) if can_compile else None
         )
-        # As bytes, which join fast and do not keep their batch's array alive.
-        self._spelt: Memo[str, tuple[bytes, bytes]] = Memo(CACHED_SPELLINGS)
+        self._spelt = Spelt(engine.state, engine.summary)
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
-        numbers: dict[str, int] = {}
-        spelling = np.array(
-            [numbers.setdefault(chunk, len(numbers)) for p in passages for chunk in p.chunks]
-        )
-        spelt = self._spelt.get(list(numbers), self._spell)
-        states = np.frombuffer(b"".join([pair[0] for pair in spelt]), self.engine.state)
-        summaries = np.frombuffer(b"".join([pair[1] for pair in spelt]), self.engine.summary)
-        context = self.engine.contextualise(
-            summaries[spelling], [passage.chunks for passage in passages]
-        )
+        chunks = [passage.chunks for passage in passages]
+        shelf, numbers = self._spelt.get(list(itertools.chain.from_iterable(chunks)), self._spell)
+        context = self.engine.contextualise(shelf.summaries[numbers], chunks)
 
         sizes, firsts, lasts = np.array([(len(p.chunks), p.first, p.last) for p in passages]).T
         own = ranges(starts_of(sizes) + firsts, lasts - firsts)
-        codes, lengths = code_points(list(numbers))
-        scored = Scored(
-            states, codes, context, own, starts_of(lengths)[spelling[own]], lengths[spelling[own]]
-        )
+        starts, lengths = shelf.starts[numbers[own]], shelf.lengths[numbers[own]]
+        scored = Scored(shelf.states, shelf.codes, context, own, starts, lengths)
         shapes, wanted = _requests(passages)
         if self.kernel and not shapes and not wanted:
             return self.kernel.label(scored, confidence)
@@ -148,17 +138,9 @@ class CrfLabeller:
                     hidden, emissions, packed[own], codes[own], probability, wanted[at]
                 )
 
-    def _spell(self, spellings: list[str]) -> list[tuple[bytes, bytes]]:
-        ordered = sorted(spellings, key=len)
-        lengths = np.fromiter(map(len, ordered), np.int64)
-        states, summaries = self.engine.spell(
-            self.vocabulary.rows(self.features.keys(ordered)), length_groups(lengths)
-        )
-        pairs = zip(
-            split_bytes(states, lengths), split_bytes(summaries, np.ones_like(lengths)), strict=True
-        )
-        spelt = dict(zip(ordered, pairs, strict=True))
-        return [spelt[spelling] for spelling in spellings]
+    def _spell(self, spellings: list[str]) -> Iterable[tuple[np.ndarray, np.ndarray]]:
+        groups = length_groups(np.fromiter(map(len, spellings), np.int64))
+        return self.engine.spell(self.vocabulary.rows(self.features.keys(spellings)), groups)
 
     def _mask(self, shape: Shape) -> Floats:
         mask = np.zeros((4, len(self.codec.tags), shape.token_ends[-1]), np.float32)

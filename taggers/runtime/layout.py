@@ -1,7 +1,6 @@
 """Two ways to lay the characters of many chunks in one array, neither with any padding."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +17,6 @@ def starts_of(lengths: Ints) -> Ints:
 def ranges(starts: Ints, lengths: Ints) -> Ints:
     """The concatenation of `arange(start, start + length)` for each pair."""
     return np.repeat(starts - starts_of(lengths), lengths) + np.arange(lengths.sum())
-
-
-def split_bytes(rows: np.ndarray, lengths: Ints) -> list[bytes]:
-    """The bytes of consecutive runs of rows."""
-    data, edges = rows.tobytes(), (np.cumsum(lengths) * rows[0].nbytes).tolist()
-    return [data[start:end] for start, end in pairwise([0, *edges])]
 
 
 def length_groups(lengths: Ints) -> list[tuple[int, int]]:

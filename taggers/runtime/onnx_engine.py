@@ -1,6 +1,6 @@
 """Run an exported network on ONNX Runtime."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,14 +18,14 @@ class OnnxEngine:
     def __init__(
         self,
         graphs: dict[str, bytes],
-        embedding: np.ndarray,
+        arrays: dict[str, np.ndarray],
         hidden: int,
         context: int,
         threads: int,
     ) -> None:
-        self._arguments = graphs, embedding, hidden, context, threads
-        self._embedding = embedding
-        int8 = embedding.dtype == np.int8
+        self._arguments = graphs, arrays, hidden, context, threads
+        self._embedding = arrays["embedding.weight"]
+        int8 = self._embedding.dtype == np.int8
         self.state = np.dtype((np.int16 if int8 else np.float32, hidden))
         self.summary = np.dtype((np.uint8 if int8 else np.float32, context))
         options = onnxruntime.SessionOptions()
@@ -36,19 +36,23 @@ class OnnxEngine:
             for name in GRAPHS
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return OnnxEngine, self._arguments
+    def spell(
+        self, rows: Ints, groups: list[tuple[int, int]]
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        for part in self._parts(rows, groups):
+            yield self._spell.run(None, {"rows": part.T.copy(), "embedding": self._embedding})
 
-    def spell(self, rows: Ints, groups: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        results, start = [], 0
+    @staticmethod
+    def _parts(rows: Ints, groups: list[tuple[int, int]]) -> Iterator[Ints]:
+        """The rows as (spelling, character, column), for a few spellings of one length."""
+        start = 0
         for length, count in groups:
             group = rows[start : (start := start + length * count)].reshape(count, length, -1)
-            for part in np.array_split(group, -(-length * count // _SPELT)):
-                results.append(
-                    self._spell.run(None, {"rows": part.T.copy(), "embedding": self._embedding})
-                )
-        states, summaries = zip(*results, strict=True)
-        return np.concatenate(states), np.concatenate(summaries)
+            size = -(-_SPELT // length)
+            yield from (group[at : at + size] for at in range(0, count, size))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OnnxEngine, self._arguments
 
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
         lengths = np.fromiter(map(len, passages), np.int64)

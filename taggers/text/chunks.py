@@ -9,9 +9,12 @@ WINDOW = 200
 MARGIN = 12
 
 # Control characters and lone surrogates cannot be shown, so they part chunks as spaces do.
-_SPACE = r"\s\x00-\x1f\x7f-\x9f\ud800-\udfff"
+# Unicode's spaces are spelt out, as `re` looks up ranges faster than it does \s.
+_SPACE = r"\x00-\x20\x7f-\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ud800-\udfff"
 _INVISIBLE = "\u00ad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f\ufeff"
-_CHUNK = re.compile(f"((?<![^{_SPACE}])[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+)")
+_ONE = f"[{_INVISIBLE}]*+[^{_SPACE}{_INVISIBLE}][^{_SPACE}]*+"
+_CHUNK = re.compile(f"((?<![^{_SPACE}]){_ONE})")
+_RUN = re.compile(f"((?<![^{_SPACE}]){_ONE}(?: {_ONE})*+)")
 #: A character that can lie between chunks.
 UNSEEN = re.compile(f"[{_SPACE}{_INVISIBLE}]")
 _NEWLINE = r"(?:\r\n|\r(?!\n)|[\n\x85\u2028\x0b])"
@@ -53,17 +56,17 @@ def windows(blocks: Iterable[str], by_line: bool = False) -> Iterator[Window]:
         nonlocal first, offset
         end = last + MARGIN
         window = Window(chunks[:end], gaps[:end], offset, first, last, first == 0, closes)
-        offset += sum(map(len, chunks[first:last])) + sum(map(len, gaps[first:last]))
+        offset += len("".join(chunks[first:last] + gaps[first:last]))
         first = 0 if closes else MARGIN
         del chunks[: last - first], gaps[: last - first]
         return window
 
-    for chunk, gap in _chunks_and_gaps(blocks):
-        if gap != " " and chunks and ends_paragraph(gap):
+    for gap, run in _runs(blocks):
+        if chunks and ends_paragraph(gap):
             yield cut(len(chunks), closes=True)
-        chunks.append(chunk)
-        gaps.append(gap)
-        if len(chunks) > first + WINDOW + MARGIN:
+        chunks += run
+        gaps += [gap] + [" "] * (len(run) - 1)
+        while len(chunks) > first + WINDOW + MARGIN:
             yield cut(first + WINDOW, closes=False)
     if chunks:
         yield cut(len(chunks), closes=True)
@@ -92,13 +95,15 @@ def passage_bounds(length: int) -> Iterator[tuple[int, int, int, int]]:
         yield max(first - MARGIN, 0), first, last, min(last + MARGIN, length)
 
 
-def _chunks_and_gaps(blocks: Iterable[str]) -> Iterator[tuple[str, str]]:
+def _runs(blocks: Iterable[str]) -> Iterator[tuple[str, list[str]]]:
+    """Each run of chunks that single spaces part, with the gap before it."""
     gap = ""
     for text in _whole_chunks(blocks):
-        chunks, gaps = split_chunks(text)
-        gaps[0] = gap + gaps[0]
-        gap = gaps.pop()
-        yield from zip(chunks, gaps, strict=True)
+        before, *parts = _RUN.split(text)
+        gap += before
+        for run, after in zip(parts[::2], parts[1::2], strict=True):
+            yield gap, run.split(" ")
+            gap = after
 
 
 def _whole_chunks(blocks: Iterable[str], size: int = 1 << 16) -> Iterator[str]:

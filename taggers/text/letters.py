@@ -50,7 +50,11 @@ _TWINS = {
 }
 _PLAIN = {ord(twin): plain for plain, twins in _TWINS.items() for twin in twins}
 # Most chunks hold only characters that fold one to one.
-_SIMPLE = re.compile("[!-~א-תء-غف-ي،؛؟׳״־–“”«»]+")
+_ONE_TO_ONE = "!-~א-תء-غف-ي،؛؟׳״־–“”«»"
+_SIMPLE = re.compile(f"[{_ONE_TO_ONE}]+")
+# Most of the rest add only vowels, which compose with nothing.
+_VOWELS = frozenset(map(chr, [*range(0x5B0, 0x5BE), 0x5C1, 0x5C2, *range(0x64B, 0x653)]))
+_VOWELLED = re.compile(f"[{_ONE_TO_ONE}][{_ONE_TO_ONE}{''.join(sorted(_VOWELS))}]+")
 _SIMPLE_FOLD = _PLAIN | dict.fromkeys(map(ord, "123456789"), "0")
 
 
@@ -61,6 +65,13 @@ def fold(chunk: str) -> tuple[str, Sequence[int]]:
     """
     if _SIMPLE.fullmatch(chunk):
         return chunk.translate(_SIMPLE_FOLD), range(len(chunk) + 1)
+    if _VOWELLED.fullmatch(chunk):
+        kept = [at for at, char in enumerate(chunk) if char not in _VOWELS]
+        return "".join([chunk[at] for at in kept]).translate(_SIMPLE_FOLD), [*kept, len(chunk)]
+    return _fold_clusters(chunk)
+
+
+def _fold_clusters(chunk: str) -> tuple[str, Sequence[int]]:
     text, cuts = "", []
     for cluster in _CLUSTER.finditer(chunk):
         plain = EMOJI if cluster.lastgroup else _fold_cluster(cluster[0])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import regex
 
+from taggers.memo import Recent
 from taggers.text.letters import EMOJI, fold, script_counts
 from taggers.text.sentences import Ending, ending_of
 
@@ -49,8 +50,9 @@ _HEBREW_QUOTES = (
     r"(?P<apostrophe>')",
 )
 _REPLACEMENTS = {"number": "0", "quote": '"', "apostrophe": '"'}
-_SIGN = regex.compile(r"[^\p{L}\p{M}0\ufffc]")
-_TRIPLE = re.compile(r"(.)\1\1|\.\.")
+_NO_SIGN = r"\p{L}\p{M}0\ufffc"
+_SIGN = regex.compile(f"[^{_NO_SIGN}]")
+_REPEAT = re.compile(r"(.)\1\1|[.!?]{2}")
 _IDENTITY = [range(length + 1) for length in range(MAX_LENGTH + 1)]
 _PUNCTUATION = regex.compile(r"\p{P}")
 
@@ -93,8 +95,7 @@ class Normaliser:
         return cls(script, "".join(sorted(learnt | set(known_signs))))
 
     def __call__(self, chunk: str) -> Spelling:
-        plain = chunk.replace("،", ",")
-        if len(plain) <= MAX_LENGTH and self._plain.fullmatch(plain) and not _TRIPLE.search(plain):
+        if plain := self.plain(chunk):
             return Spelling(plain, _IDENTITY[len(plain)], (), ending_of(plain))
         if len(chunk) <= MAX_RAW_LENGTH:
             spelling = self._normalise(chunk)
@@ -102,8 +103,29 @@ class Normaliser:
                 return spelling
         return Spelling(NAME, (0, len(chunk)), ((0, "blob"),))
 
+    def plain(self, chunk: str) -> str:
+        """Most chunks are bare letters and known signs: for those the text, and otherwise ""."""
+        text = chunk.replace("،", ",")
+        return text if self._plain.fullmatch(text) and not _REPEAT.search(text) else ""
+
     def _normalise(self, chunk: str) -> Spelling:
         plain, offsets = fold(chunk)
+        text, places, kinds, ending = self._simplified[plain]
+        if isinstance(places, range):
+            cuts = _IDENTITY[len(text)] if isinstance(offsets, range) else offsets
+        else:
+            cuts = [offsets[at] for at in places]
+        return Spelling(text, cuts, kinds, ending)
+
+    @cached_property
+    def _simplified(self) -> Recent[str, Spelling]:
+        """By the folded text, which numbers of one shape share."""
+        return Recent(self._simplify, 5000)
+
+    def _simplify(self, plain: str) -> Spelling:
+        if self.plain(plain):
+            return Spelling(plain, _IDENTITY[len(plain)], (), ending_of(plain))
+        offsets = range(len(plain) + 1)
         chars: list[str] = []
         cuts: list[int] = []
         kinds, position = {}, 0
@@ -120,20 +142,25 @@ class Normaliser:
         chars += plain[position:]
         cuts += offsets[position:]
         text = "".join(chars)
-        for sign in _SIGN.finditer(text):
-            at = sign.start()
-            if self.signs is not None and sign[0] not in self.signs and at not in kinds:
+        for sign in self._unknown_sign.finditer(text):
+            if (at := sign.start()) not in kinds:
                 kinds[at] = "punctuation" if _PUNCTUATION.match(sign[0]) else "symbol"
                 chars[at] = {"[": "(", "]": ")", "/": "-"}.get(sign[0], ",")
         emoji_only = bool(kinds) and all(kinds.get(at) == "emoji" for at in range(len(text)))
         ending = Ending.CLOSER if emoji_only else ending_of(plain)
-        unmoved = len(chars) == len(chunk) <= MAX_LENGTH and isinstance(offsets, range)
+        unmoved = len(chars) == len(plain) <= MAX_LENGTH
         return Spelling(
             "".join(chars),
             _IDENTITY[len(chars)] if unmoved else cuts,
             tuple(sorted(kinds.items())),
             ending,
         )
+
+    @cached_property
+    def _unknown_sign(self) -> regex.Pattern[str]:
+        if self.signs is None:
+            return regex.compile("(?!)")
+        return regex.compile(f"[^{_NO_SIGN}{regex.escape(self.signs)}]")
 
     @cached_property
     def _special(self) -> regex.Pattern[str]:
@@ -146,11 +173,11 @@ class Normaliser:
 
     @cached_property
     def _plain(self) -> re.Pattern[str]:
-        """Most chunks: bare letters and known signs, which need no normalising."""
         letters = {"Hebrew": "א-ת", "Arabic": "ء-غف-ي"}.get(self.script or "", "a-zA-Z")
-        signs = [sign for sign in '(")-,.' if self.signs is None or sign in self.signs]
-        inner = re.escape("".join(sign for sign in signs if sign != "." or self.script))
-        return re.compile(f"[{letters}{inner}]+")
+        # Beside Latin letters, the last five could make an address or an emoticon.
+        candidates = '(")-,' + ".:;?!" * bool(self.script)
+        signs = re.escape("".join(s for s in candidates if self.signs is None or s in self.signs))
+        return re.compile(f"(?![:;])[{letters}{signs}]{{1,{MAX_LENGTH}}}+")
 
     def __getstate__(self) -> dict[str, object]:
         return {"script": self.script, "signs": self.signs, "whole_dots": self.whole_dots}

@@ -45,7 +45,9 @@ def test_shards_join_to_what_one_process_gives(auto, files, tmp_path, mode, form
     results = [
         shards.tag_shard(auto, shard, reader, writer) for shard in shards.shards_of(files, reader)
     ]
-    assert "".join(shards.joined(results)) == "".join(tag_files(auto, files, reader, writer))
+    assert b"".join(shards.joined(results)).decode() == "".join(
+        tag_files(auto, files, reader, writer)
+    )
 
 
 def test_workers_from_the_command_line(cli, files, tmp_path):
@@ -53,6 +55,12 @@ def test_workers_from_the_command_line(cli, files, tmp_path):
     assert (result.returncode, result.stderr) == (0, b"")
     assert (tmp_path / "out").read_text("utf-8") == cli("tag", *files)
     assert not (tmp_path / "out.taggers-parts").exists()
+
+
+def test_a_damaged_model_is_one_clear_error_from_workers(files, tmp_path):
+    (tmp_path / "model").write_bytes((ROOT / "taggers/models/he.taggers").read_bytes()[:9000])
+    result = run("tag", *files, "--workers", 1, "-m", tmp_path / "model")
+    assert result.returncode and result.stderr.count(b"\n") == 1 and b"damaged" in result.stderr
 
 
 def test_a_killed_worker_loses_nothing_and_a_rerun_skips_what_is_done(

@@ -1,3 +1,6 @@
+import re
+import sys
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -35,3 +38,8 @@ def test_a_long_paragraph_is_tagged_once_with_context_on_both_sides():
     assert [chunk for w in found for chunk in w.chunks[w.first : w.last]] == words
     assert all(w.first == chunks.MARGIN for w in found[1:])
     assert max(len(w.chunks) for w in found) <= chunks.WINDOW + 2 * chunks.MARGIN
+
+
+def test_every_space_in_unicode_parts_chunks():
+    spaces = re.findall(r"\s", "".join(map(chr, range(sys.maxunicode + 1))))
+    assert chunks.split_chunks("a".join(["", *spaces, ""]))[0] == ["a"] * (len(spaces) + 1)

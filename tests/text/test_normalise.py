@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from taggers.text import letters
 from taggers.text.buckwalter import from_buckwalter, to_buckwalter
 from taggers.text.letters import fold
 from taggers.text.normalise import NAME, Normaliser
@@ -128,3 +129,19 @@ def test_vowelled_text_gets_the_tags_of_plain_text(shared, auto, name, marks):
 def test_buckwalter_round_trips():
     assert to_buckwalter("وبكتاباتهم") == "wbktAbAthm"
     assert from_buckwalter(to_buckwalter("ذَهَبَ إلى شيء")) == "ذَهَبَ إلى شيء"
+
+
+@given(st.text("אבשובلوي\u05b0\u05bc\u05c1\u064e\u0651\u0654\u06403.״", min_size=1, max_size=8))
+def test_folding_has_one_result_by_any_path(chunk):
+    (text, cuts), (expected, expected_cuts) = fold(chunk), letters._fold_clusters(chunk)
+    assert (text, list(cuts)) == (expected, list(expected_cuts))
+
+
+@given(st.text('אבبتab(")-,.:;?!،', min_size=1, max_size=7), st.sampled_from([HEBREW, ARABIC]))
+def test_a_plain_chunk_is_one_that_normalising_leaves_alone(chunk, normaliser):
+    class Thorough(Normaliser):
+        def plain(self, chunk):
+            return ""
+
+    found, expected = normaliser(chunk), Thorough(normaliser.script)(chunk)
+    assert found._replace(cuts=list(found.cuts)) == expected._replace(cuts=list(expected.cuts))
