@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from taggers.hmm.lattice import Candidate, Decoder
-from taggers.hmm.ngrams import History, Interpolated, count_ngrams
+from taggers.hmm.ngrams import History, Interpolated, count_ngrams, ngrams_from_json, ngrams_to_json
 from taggers.hmm.tagger import ranking_of
 from taggers.hmm.training import Tokens
 from taggers.labels.analysis import TOKEN, Analysis, Segment, tags_of
@@ -42,16 +42,15 @@ class MxlTagger:
         return cls(TreebankLexicon.learn(tokens), count_ngrams(tags, 2), settings)
 
     def to_json(self) -> dict[str, Any]:
-        ngrams = [[*ngram, count] for ngram, count in self.ngrams.items()]
         return {
             "lexicon": self.lexicon.to_json(),
-            "ngrams": ngrams,
+            "ngrams": ngrams_to_json(self.ngrams),
             "settings": asdict(self.settings),
         }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "MxlTagger":
-        ngrams = Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]})
+        ngrams = ngrams_from_json(data["ngrams"])
         return cls(
             TreebankLexicon.from_json(data["lexicon"]), ngrams, MxlSettings(**data["settings"])
         )

@@ -7,6 +7,9 @@ from taggers.loglinear import softmax
 
 
 class NgramTagger(HmmTagger):
+    def path(self, lattice: Lattice) -> list[int]:
+        return self.decode(lattice)[0]
+
     def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
         path, shares = [], []
         history: History = ()

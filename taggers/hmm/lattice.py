@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from taggers.hmm.ngrams import History, Transitions
 from taggers.labels.analysis import Analysis
@@ -24,19 +24,40 @@ Edge = tuple[History, int, History, float]
 class Decoder:
     def __init__(self, transitions: Transitions) -> None:
         self.transitions = transitions
-        self._steps: dict[tuple[History, tuple[str, ...]], tuple[History, float]] = {}
+        self._steps: dict[History, dict[tuple[str, ...], tuple[History, float]]] = {}
+        self._size = 0
 
     def step(self, history: History, states: tuple[str, ...]) -> tuple[History, float]:
-        if known := self._steps.get((history, states)):
+        if known := self._steps.get(history, {}).get(states):
             return known
         after, score, memory = history, 0.0, self.transitions.order - 1
         for state in states:
             score += math.log(self.transitions.probability(after, state))
             after = (*after, state)[-memory:] if memory else ()
-        if len(self._steps) > 300_000:
-            self._steps = {}
-        self._steps[history, states] = after, score
+        if self._size > 300_000:
+            self._steps, self._size = {}, 0
+        self._steps.setdefault(history, {})[states] = after, score
+        self._size += 1
         return after, score
+
+    def best_path(self, lattice: Lattice) -> list[int]:
+        """Viterbi alone, which needs no trellis."""
+        # For each history: the best score, the last candidate, and the same for the token before.
+        best: dict[History, tuple[float, int, Any]] = {(): (0.0, 0, None)}
+        for candidates in lattice:
+            earlier, best = best, {}
+            for history, trail in earlier.items():
+                steps = self._steps.get(history, {})
+                for number, (_, states, emission) in enumerate(candidates):
+                    after, score = steps.get(states) or self.step(history, states)
+                    score += trail[0] + emission
+                    if (rival := best.get(after)) is None or score > rival[0]:
+                        best[after] = score, number, trail
+        path, trail = [], max(best.values(), key=lambda trail: trail[0])
+        while trail[2]:
+            path.append(trail[1])
+            trail = trail[2]
+        return path[::-1]
 
     def trellis(self, lattice: Lattice) -> "Trellis":
         layers: list[list[Edge]] = []
@@ -44,8 +65,9 @@ class Decoder:
         for candidates in lattice:
             edges = []
             for history in histories:
+                steps = self._steps.get(history, {})
                 for number, (_, states, emission) in enumerate(candidates):
-                    after, score = self.step(history, states)
+                    after, score = steps.get(states) or self.step(history, states)
                     edges.append((history, number, after, score + emission))
             layers.append(edges)
             histories = dict.fromkeys(edge[2] for edge in edges)

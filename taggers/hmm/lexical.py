@@ -1,7 +1,7 @@
 """The lexical model: each token's candidates, and how likely their states are to emit it."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -99,7 +99,8 @@ class LexicalModel:
 
     def _propose(self, slot: Slot, readings: list[Reading]) -> list[Candidate]:
         text = slot.text
-        if self.settings.unknown == "affixes" and (shares := self.shares(text, readings)):
+        least = 0.0 if slot.segments else _LEAST
+        if self.settings.unknown == "affixes" and (shares := self.shares(text, readings, least)):
             ranked = sorted(filter(slot.admits, shares), key=shares.__getitem__, reverse=True)[
                 :_MOST
             ]
@@ -117,12 +118,14 @@ class LexicalModel:
         )
         return [self.candidate(text, analysis, 1 / len(options)) for analysis in options]
 
-    def shares(self, text: str, readings: Sequence[Reading]) -> dict[Analysis, float]:
+    def shares(
+        self, text: str, readings: Sequence[Reading], least: float = 0.0
+    ) -> dict[Analysis, float]:
         """P(analysis | token): its counts, plus lambda spread as the guesser would spread it."""
-        shares: dict[Analysis, float] = defaultdict(float, self.lexicon.tokens.get(text, Counter()))
+        shares: dict[Analysis, float] = defaultdict(float, self.lexicon.tokens.get(text, {}))
         for analysis, count in self.estimated.get(text, {}).items():
             shares[analysis] += count
-        for analysis, probability in self.guesser.guess(text, readings).items():
+        for analysis, probability in self.guesser.guess(text, readings, least).items():
             shares[analysis] += max(self.settings.smoothing, 1e-6) * probability
         total = sum(shares.values())
         return {analysis: count / total for analysis, count in shares.items() if count}
@@ -141,7 +144,7 @@ class LexicalModel:
                 analysis, states, sum(math.log(self.emission(*unit)) for unit in units)
             )
         # By Bayes: P(token | states) = P(states | token) P(token) / P(states).
-        seen = self.lexicon.tokens.get(text, Counter()).total()
+        seen = sum(self.lexicon.tokens.get(text, {}).values())
         return Candidate(
             analysis, states, math.log(share * (seen + 0.5) / (self._runs.get(states, 0) + 1))
         )

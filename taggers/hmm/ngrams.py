@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 History = tuple[str, ...]
 
@@ -18,6 +18,14 @@ def count_ngrams(states: Sequence[str], order: int) -> Counter[History]:
     for size in range(1, order + 1):
         counts.update(zip(*(states[at:] for at in range(size)), strict=False))
     return counts
+
+
+def ngrams_to_json(counts: Counter[History]) -> list[list[Any]]:
+    return [[*ngram, count] for ngram, count in counts.items()]
+
+
+def ngrams_from_json(rows: list[list[Any]]) -> Counter[History]:
+    return Counter({tuple(row[:-1]): row[-1] for row in rows})
 
 
 class Transitions(Protocol):

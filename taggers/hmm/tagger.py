@@ -7,10 +7,10 @@ from typing import Any
 
 from taggers.hmm.lattice import Candidate, Decoder, Lattice
 from taggers.hmm.lexical import LexicalModel
-from taggers.hmm.ngrams import History, Interpolated, Katz
+from taggers.hmm.ngrams import History, Interpolated, Katz, ngrams_from_json, ngrams_to_json
 from taggers.hmm.settings import HmmSettings
 from taggers.hmm.windows import decode_in_windows
-from taggers.labels.analysis import bare
+from taggers.labels.analysis import Analysis, bare
 from taggers.pipeline.protocol import Labeller, Passage, Ranking, Shape
 from taggers.pipeline.token_labeller import Slot
 
@@ -34,11 +34,10 @@ class HmmTagger:
     def to_json(self) -> dict[str, Any]:
         # The raw text and the helper's source are paths of the machine that trained it.
         settings = {**asdict(self.settings), "raw": None, "widen": None}
-        ngrams = [[*ngram, count] for ngram, count in self.ngrams.items()]
         return {
             "settings": settings,
             "lexical": self.lexical.to_json(),
-            "ngrams": ngrams,
+            "ngrams": ngrams_to_json(self.ngrams),
             "threshold": self.threshold,
         }
 
@@ -47,21 +46,28 @@ class HmmTagger:
         lexical = LexicalModel.from_json(data["lexical"], HmmSettings(**data["settings"]))
         return cls(
             lexical,
-            Counter({tuple(row[:-1]): row[-1] for row in data["ngrams"]}),
+            ngrams_from_json(data["ngrams"]),
             helper,
             data["threshold"],
         )
 
     def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+        return [list(map(ranking_of, own, *self.decode(own))) for own in self._lattices(sequences)]
+
+    def choose(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Analysis]]:
+        return [
+            [candidates[at].analysis for candidates, at in zip(own, self.path(own), strict=True)]
+            for own in self._lattices(sequences)
+        ]
+
+    def _lattices(self, sequences: Sequence[Sequence[Slot]]) -> Iterator[Lattice]:
         found = iter(self.lexical.candidates([slot for slots in sequences for slot in slots]))
-        rankings = []
         for slots in sequences:
             lattice = [next(found) for _ in slots]
-            if self.helper:
-                lattice = self.widened(slots, lattice)
-            path, shares = self.decode(lattice)
-            rankings.append(list(map(ranking_of, lattice, path, shares)))
-        return rankings
+            yield self.widened(slots, lattice) if self.helper else lattice
+
+    def path(self, lattice: Lattice) -> list[int]:
+        return self.decode(lattice)[0] if self.settings.window else self.decoder.best_path(lattice)
 
     def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
         """The chosen candidate of each token, and the probability of every candidate."""
@@ -69,8 +75,7 @@ class HmmTagger:
             return decode_in_windows(
                 lattice, self.decoder, self.greedy, self.settings.window, self.settings.overlap
             )
-        trellis = self.decoder.trellis(lattice)
-        return trellis.viterbi()[1], trellis.posteriors()
+        return self.decoder.best_path(lattice), self.decoder.trellis(lattice).posteriors()
 
     def likelihood(self, lattice: Lattice) -> float:
         """The best path's log-probability for each token."""

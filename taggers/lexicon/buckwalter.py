@@ -3,8 +3,9 @@
 import importlib.util
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,39 +37,40 @@ class Buckwalter:
 
 def _readings(word: str) -> list[Reading]:
     prefixes, stems, suffixes = map(_dictionary, ("dictPrefixes", "dictStems", "dictSuffixes"))
-    loose = word.translate(_LOOSE)
+    loose, length = word.translate(_LOOSE), len(word)
+    starts = [at for at in range(min(_LONGEST_PREFIX + 1, length)) if loose[:at] in prefixes]
+    ends = [
+        at for at in range(max(length - _LONGEST_SUFFIX, 1), length + 1) if loose[at:] in suffixes
+    ]
     found: dict[Reading, bool] = {}
-    for start in range(min(_LONGEST_PREFIX, len(word) - 1) + 1):
-        for end in range(max(start + 1, len(word) - _LONGEST_SUFFIX), len(word) + 1):
-            for stem in stems.get(loose[start:end], ()):
-                for prefix, suffix in _fitting(
-                    prefixes.get(loose[:start], []), stem, suffixes.get(loose[end:], [])
-                ):
-                    reading = Reading(
-                        start,
-                        len(word) - end,
-                        prefix.category,
-                        stem.category,
-                        suffix.category,
-                        (stem.kind,),
-                        stem.lemma,
-                    )
-                    exact = prefix.spelling + stem.spelling + suffix.spelling == word
-                    found[reading] = found.get(reading, False) or exact
+    for start, end in product(starts, ends):
+        for stem in stems.get(loose[start:end], ()) if start < end else ():
+            for prefix, suffix in _fitting(loose[:start], stem.kind, loose[end:]):
+                reading = Reading(
+                    start,
+                    length - end,
+                    prefix.category,
+                    stem.category,
+                    suffix.category,
+                    (stem.kind,),
+                    stem.lemma,
+                )
+                exact = prefix.spelling + stem.spelling + suffix.spelling == word
+                found[reading] = found.get(reading, False) or exact
     return [reading for reading, exact in found.items() if exact] or list(found)
 
 
-def _fitting(
-    prefixes: list[_Entry], stem: _Entry, suffixes: list[_Entry]
-) -> Iterator[tuple[_Entry, _Entry]]:
-    for prefix in prefixes:
-        if (prefix.kind, stem.kind) in _pairs("tableAB"):
-            for suffix in suffixes:
-                if (stem.kind, suffix.kind) in _pairs("tableBC") and (
-                    prefix.kind,
-                    suffix.kind,
-                ) in _pairs("tableAC"):
-                    yield prefix, suffix
+@lru_cache(maxsize=1 << 16)
+def _fitting(before: str, kind: str, after: str) -> list[tuple[_Entry, _Entry]]:
+    """The prefixes and suffixes of these spellings that go together around a kind of stem."""
+    return [
+        (prefix, suffix)
+        for prefix in _dictionary("dictPrefixes")[before]
+        if (prefix.kind, kind) in _pairs("tableAB")
+        for suffix in _dictionary("dictSuffixes")[after]
+        if (kind, suffix.kind) in _pairs("tableBC")
+        and (prefix.kind, suffix.kind) in _pairs("tableAC")
+    ]
 
 
 def _folder() -> Path:

@@ -1,24 +1,23 @@
 """How likely each analysis of a token is, judged as if the token had never been seen."""
 
+import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from taggers.labels.analysis import Analysis, tags_of
+from taggers.labels.analysis import Analysis
 from taggers.lexicon.analyser import Reading
-from taggers.lexicon.treebank import Frame, TreebankLexicon, form_of
-from taggers.loglinear import fit_choices, softmax
+from taggers.lexicon.frame_features import FrameFeatures, lemma_tags
+from taggers.lexicon.frame_scorer import FrameScorer
+from taggers.lexicon.treebank import TreebankLexicon
+from taggers.loglinear import fit_choices
 
 #: This many token types are enough to learn from, and keep training within seconds.
 _TRAINING_TYPES = 16_000
-
-
-def signature(reading: Reading) -> str:
-    return f"{reading.prefix_category}|{reading.category}|{reading.suffix_category}"
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Guesser:
 
         lemmas: dict[str, Counter[str]] = defaultdict(Counter)
         for text, analyses in lexicon.tokens.items():
-            for lemma, tag in _lemma_tags(text, analyses, readings[text]):
+            for lemma, tag in lemma_tags(text, analyses, readings[text]):
                 lemmas[lemma][tag] += 1
         blank = cls(lexicon, {}, {lemma: dict(tags) for lemma, tags in lemmas.items()})
         names: dict[str, int] = {}
@@ -71,86 +70,38 @@ class Guesser:
             blank.lemmas,
         )
 
-    def guess(self, text: str, readings: Sequence[Reading]) -> dict[Analysis, float]:
-        weight, scores = self.weights.get, {}
-        for analysis, features in self.candidates(text, readings):
-            scores[analysis] = sum(filter(None, map(weight, features)))
-        return dict(zip(scores, softmax(list(scores.values())), strict=True)) if scores else {}
+    def guess(
+        self, text: str, readings: Sequence[Reading], least: float = 0.0
+    ) -> dict[Analysis, float]:
+        """The probability of each analysis that has the share `least` of the best one's."""
+        scores, analyses = self._scorer(text, readings)
+        top, found = max(scores, default=0.0), dict[Analysis, float]()
+        odds = [math.exp(score - top) for score in scores]
+        total = sum(odds)
+        for analysis, own in zip(analyses, odds, strict=True):
+            if own >= least:
+                found[analysis] = found.get(analysis, 0.0) + own / total
+        return found
 
     def candidates(
         self, text: str, readings: Sequence[Reading]
     ) -> Iterator[tuple[Analysis, list[str]]]:
         """Each analysis with its features. What the token itself taught the lexicon is left out."""
-        lexicon, seen = self.lexicon, self.lexicon.tokens.get(text, Counter())
-        own_stems = lexicon.stem_counts(text, seen)
-        own_lemmas = Counter(_lemma_tags(text, seen, readings))
-        for frame, analysis in lexicon.fitting(text):
-            number, tag, sequence, count = self._frames[frame]
-            start, stem = len(frame.prefix_text), analysis[len(frame.prefix)]
-            form = form_of(text[start : start + stem.length], stem)
-            counts: Mapping[tuple[str, ...], int] = lexicon.stems.get(form, {})
-            with_tag = counts.get(frame.tags, 0) - own_stems.get((form, frame.tags), 0)
-            if count < self._min_frames and not with_tag and (frame.prefix or frame.suffix):
-                continue
-            others = (
-                sum(n - own_stems.get((form, tags), 0) for tags, n in counts.items()) - with_tag
-            )
-            known = f"{min(with_tag.bit_length(), 5)} {min(others.bit_length(), 5)}"
-            features = [
-                f"f{number}" if count > 2 else "rare",
-                f"s{sequence}",
-                f"k{known} {min(len(form), 4)}",
-                f"k{tag} {with_tag > 0} {others > 0}",
-                f"n{tag} {min(len(form), 9)}",
-                f"<{tag} {form[:1]} {len(form)}",
-                f"<{tag} {form[:2]}",
-                f"<{tag} {form[:3]}.",
-                f">{tag} {form[-1:]} {len(form)}",
-                f">{tag} {form[-2:]}",
-                f">{tag} {form[-3:]}.",
-                f"b{tag} {form[:1]} {form[-2:]} {len(form)}",
-                f"v{tag} {form.translate(_CONSONANTS)}",
-                f"u{bool(readings)} {tag} {min(start, 2)} {bool(frame.suffix)}",
-            ]
-            for reading in readings:
-                features.append(f"r{signature(reading)} {sequence} {start}")
-                if start <= reading.prefix:
-                    uses = self.lemmas.get(reading.lemma, {}).get(tag, 0) - own_lemmas.get(
-                        (reading.lemma, tag), 0
-                    )
-                    shape = f"{reading.prefix - start} {reading.suffix - len(frame.suffix_text)}"
-                    features += [f"c{reading.category} {tag} {shape}", f"l{min(uses, 3)} {shape}"]
-            yield analysis, list(dict.fromkeys(features)) if readings else features
+        return self._features.candidates(text, readings)
 
     @cached_property
-    def _frames(self) -> dict[Frame, tuple[int, str, str, int]]:
-        """Each frame's number, its stem's tag, all its tags, and its count."""
-        return {
-            frame: (
-                number,
-                "+".join(frame.tags),
-                "+".join((*tags_of(frame.prefix), *frame.tags, *tags_of(frame.suffix))),
-                count,
-            )
-            for number, (frame, count) in enumerate(self.lexicon.frames.items())
-        }
+    def _features(self) -> FrameFeatures:
+        return FrameFeatures(self.lexicon, self.lemmas)
 
     @cached_property
-    def _min_frames(self) -> int:
-        return min(3, self.lexicon.frames.total() // 4000)
+    def _scorer(self) -> Callable[[str, Sequence[Reading]], tuple[list[float], list[Analysis]]]:
+        # The quick way takes the features' names apart at their spaces.
+        spaced = any(" " in tag for frame in self.lexicon.frames for tag in frame.all_tags)
+        return self._plain_scores if spaced else FrameScorer(self._features, self.weights)
 
-
-# A word's pattern: its weak and servile letters, with every other letter as one sign.
-_CONSONANTS = str.maketrans(dict.fromkeys("בגדזחטכלסעפצקרשبثجحخدذرزسشصضطظعغفقكه", "-"))
-
-
-def _lemma_tags(
-    text: str, analyses: Counter[Analysis], readings: Sequence[Reading]
-) -> set[tuple[str, str]]:
-    frames = [Frame.of(text, analysis) for analysis in analyses] if readings else []
-    return {
-        (r.lemma, "+".join(f.tags))
-        for f in frames
-        for r in readings
-        if len(f.prefix_text) <= r.prefix
-    }
+    def _plain_scores(
+        self, text: str, readings: Sequence[Reading]
+    ) -> tuple[list[float], list[Analysis]]:
+        found = list(self.candidates(text, readings))
+        scores = [sum(self.weights.get(name, 0.0) for name in names) for _, names in found]
+        return scores, [analysis for analysis, _ in found]

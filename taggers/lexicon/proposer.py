@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from taggers.labels.analysis import TOKEN, Analysis, Segment
 from taggers.lexicon.analyser import Reading
-from taggers.lexicon.guesser import signature
+from taggers.lexicon.frame_features import signature
 from taggers.lexicon.treebank import Frame, TreebankLexicon
 
 #: A frame needs this share of a category's tokens to be part of what the category means.

@@ -1,7 +1,7 @@
 """A treebank's own lexicon: the tokens it has, and new joins of its clitics and stems."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from taggers.labels.analysis import (
@@ -11,6 +11,7 @@ from taggers.labels.analysis import (
     analysis_from_json,
     spans,
     spell,
+    tags_of,
     well_formed,
 )
 
@@ -52,6 +53,10 @@ class Frame(NamedTuple):
         )
 
     @property
+    def all_tags(self) -> tuple[str, ...]:
+        return (*tags_of(self.prefix), *self.tags, *tags_of(self.suffix))
+
+    @property
     def opening(self) -> str:
         return self.prefix_text + self.head[0]
 
@@ -61,22 +66,18 @@ class Frame(NamedTuple):
 
     def around(self, text: str) -> Analysis | None:
         """The analysis of a token in this frame, if the token fits it."""
-        length = len(text) - len(self.prefix_text) - len(self.suffix_text)
+        fits = text.startswith(self.opening) and text.endswith(self.closing)
+        stem = self.stem(len(text)) if fits else None
+        return stem and (*self.prefix, stem, *self.suffix)
+
+    def stem(self, token_length: int) -> Segment | None:
+        length = token_length - len(self.prefix_text) - len(self.suffix_text)
         kept = length - len(self.head[0]) - len(self.tail[0])
-        if (
-            length < 1
-            or kept < 0
-            or not text.startswith(self.opening)
-            or not text.endswith(self.closing)
-        ):
+        if length < 1 or kept < 0:
             return None
         rewrites = (*self.head[1], *KEEP * kept, *self.tail[1]) if kept < length else ()
         stem = Segment(length, self.tags, rewrites, self.boundary)
-        return (
-            (*self.prefix, stem, *self.suffix)
-            if not rewrites or well_formed(stem) is stem
-            else None
-        )
+        return stem if not rewrites or well_formed(stem) is stem else None
 
 
 def stem_index(analysis: Analysis) -> int:
@@ -123,9 +124,17 @@ class TreebankLexicon:
                 self.stems[form][tags] += count
                 self.frames[Frame.of(text, analysis)] += 1
         self.stems = dict(self.stems)
-        self._by_edges: dict[str, dict[str, list[Frame]]] = {}
-        for frame in self.frames:
-            self._by_edges.setdefault(frame.opening, {}).setdefault(frame.closing, []).append(frame)
+        cuts: dict[Hashable, list[Frame]] = defaultdict(list)
+        for f in self.frames:
+            cuts[f.prefix_text, f.head, f.tail, f.suffix_text, len(f.tags)].append(f)
+        #: The frames, grouped by the stem that they would leave of a token.
+        self.cuts = list(cuts.values())
+        self._by_edges: dict[str, dict[str, list[int]]] = {}
+        for number, (frame, *_) in enumerate(self.cuts):
+            self._by_edges.setdefault(frame.opening, {}).setdefault(frame.closing, []).append(
+                number
+            )
+        self._closings = {frame.closing for frame in self.frames}
 
     @classmethod
     def learn(cls, tokens: Iterable[tuple[str, Analysis]]) -> "TreebankLexicon":
@@ -149,14 +158,22 @@ class TreebankLexicon:
             counts[stem_of(text, analysis)] += count
         return counts
 
-    def fitting(self, text: str) -> Iterator[tuple[Frame, Analysis]]:
-        """Every way to read a token as known clitics around any stem."""
+    def cut_numbers(self, text: str) -> Iterator[int]:
+        """Those of the `cuts` whose edges a token has."""
+        ends = [(at, text[at:]) for at in range(max(len(text) - 7, 0), len(text) + 1)]
+        ends = [end for end in ends if end[1] in self._closings]
         for start in range(min(len(text), 7)):
             if closings := self._by_edges.get(text[:start]):
-                for end in range(max(start, len(text) - 7), len(text) + 1):
-                    for frame in closings.get(text[end:], ()):
-                        if analysis := frame.around(text):
-                            yield frame, analysis
+                for end, closing in ends:
+                    if end >= start and closing in closings:
+                        yield from closings[closing]
+
+    def fitting(self, text: str) -> Iterator[tuple[Frame, Analysis]]:
+        """Every way to read a token as known clitics around any stem."""
+        for number in self.cut_numbers(text):
+            for frame in self.cuts[number]:
+                if analysis := frame.around(text):
+                    yield frame, analysis
 
     def analyses(self, text: str) -> list[Analysis]:
         """The token's own analyses, commonest first, or else joins of known clitics and stems."""

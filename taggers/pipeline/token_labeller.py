@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import prod
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from taggers.labels.analysis import Analysis, bare, ended, spans, tokens_of
 from taggers.labels.backoff import decide, learn_decisions
@@ -33,6 +33,13 @@ class TokenTagger(Protocol):
         ...
 
     def to_json(self) -> dict[str, Any]: ...
+
+
+@runtime_checkable
+class Chooser(Protocol):
+    def choose(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Analysis]]:
+        """What `rank` puts first, for a tagger that finds it sooner without the probabilities."""
+        ...
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,9 @@ class TokenLabeller:
         found = []
         for at, chunk in enumerate(passage.chunks):
             shape = passage.shapes.get(at)
+            if not shape and chunk.isalpha():
+                found.append([Slot(chunk)])
+                continue
             ends = list(shape.token_ends) if shape else self.tokeniser.ends(chunk)
             if shape and shape.segments:
                 ends = [
@@ -106,9 +116,12 @@ class TokenLabeller:
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         slots = [self.slots(passage) for passage in passages]
-        ranked = self.tagger.rank(
-            [[slot for chunk in chunks for slot in chunk] for chunks in slots]
-        )
+        sequences = [[slot for chunk in chunks for slot in chunk] for chunks in slots]
+        needs_shares = confidence or any(passage.wanted for passage in passages)
+        if isinstance(self.tagger, Chooser) and not needs_shares:
+            ranked = [[[(a, 1.0)] for a in chosen] for chosen in self.tagger.choose(sequences)]
+        else:
+            ranked = self.tagger.rank(sequences)
         labelling = Labelling()
         for passage, chunks, rankings in zip(passages, slots, map(iter, ranked), strict=True):
             for at, chunk in enumerate(chunks):

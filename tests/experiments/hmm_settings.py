@@ -10,7 +10,6 @@ from taggers.hmm.tagger import HmmTagger
 from taggers.hmm.training import count_states
 from taggers.jobs.evaluating import lexicon_coverage
 from taggers.jobs.train_classic import Material, refine
-from taggers.lexicon.guesser import Guesser
 from taggers.models.loading import open_model
 from taggers.pipeline.tagger import Tagger
 from tests.experiments.common import DATA, TREEBANKS, kept, member, pair, publish, sentences
@@ -54,19 +53,10 @@ SETTINGS = [
 ]
 
 
-class Remembering(Guesser):
-    """Most settings share one guesser, and dev's tokens are the same each time."""
-
-    def guess(self, text, readings):
-        if text not in (answers := self.__dict__.setdefault("answers", {})):
-            answers[text] = super().guess(text, readings)
-        return answers[text]
-
-
 @functools.cache
 def parts(language, name):
     lexical = open_model(member(language, name)[0]).labeller.tagger.lexical
-    return lexical, Remembering(lexical.lexicon, lexical.guesser.weights, lexical.guesser.lemmas)
+    return lexical, lexical.guesser
 
 
 @functools.cache

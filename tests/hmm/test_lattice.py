@@ -47,6 +47,7 @@ def test_viterbi_n_best_and_posteriors_equal_brute_force(seed, order, length):
         pytest.approx(max(paths.values())),
         list(max(paths, key=paths.get)),
     )
+    assert Decoder(model).best_path(lattice) == list(max(paths, key=paths.get))
     ranked = list(trellis.best_paths())
     assert [tuple(path) for _, path in ranked] == sorted(paths, key=paths.get, reverse=True)
     assert [value for value, _ in ranked] == pytest.approx(sorted(paths.values(), reverse=True))
