@@ -13,6 +13,8 @@ from taggers.runtime.layout import Floats, Scored, ranges
 _LANES = 16
 
 compiled = extension("_kernel")
+#: The widest registers that can be used here: see c/processor.h.
+LEVEL: int = compiled.LEVEL if compiled else 0
 
 
 class Kernel:
@@ -82,7 +84,7 @@ class Kernel:
         letters = self.heads.letter_numbers(scored.codes[ranges(scored.starts, scored.lengths)])
         context = np.ascontiguousarray(scored.context, np.float32)
         arrays = (*self._arrays, scored.states, letters, context, chunks, table, segments, tokens)
-        found = compiled.decode(self._sizes, scored.lengths.max(), arrays)
+        found = compiled.decode(LEVEL, self._sizes, scored.lengths.max(), arrays)
         return Labelling(
             self.heads.analyses(table, scored.lengths),
             segments[:found].tolist(),

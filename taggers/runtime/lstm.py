@@ -16,7 +16,7 @@ _compiled = extension("_lstm")
 #: 0 if it cannot run here, 1 with AVX2, and 2 with AVX-512 VNNI.
 LEVEL: int = _compiled.LEVEL if _compiled else 0
 
-#: The arrays of `Layer`s in _lstm.c, one after another.
+#: The arrays of `Layer`s in c/lstm.c, one after another.
 Layers = list[np.ndarray]
 _NOTHING = np.empty(0)
 

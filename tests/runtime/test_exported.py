@@ -41,7 +41,9 @@ def test_two_layers_and_iob_export_too(toy_train, toy_dev, tmp_path):
 
 @pytest.mark.skipif(not kernel.compiled, reason="the kernel was not compiled")
 @pytest.mark.parametrize("name", ["he", "ar"])
-def test_the_kernel_agrees_with_numpy(name):
+@pytest.mark.parametrize("level", range(kernel.LEVEL + 1))
+def test_the_kernel_agrees_with_numpy(name, level, monkeypatch):
+    monkeypatch.setattr(kernel, "LEVEL", level)
     text, fast, plain = (
         (ROOT / f"data/{name}.txt").read_text("utf-8"),
         taggers.load(name),

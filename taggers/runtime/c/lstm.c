@@ -10,11 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define INLINE static inline __attribute__((always_inline))
-#define AVX2 __attribute__((target("avx2,fma")))
-#define VNNI __attribute__((target("avx512f,avx512bw,avx512vl,avx512dq,avx512vnni,fma")))
+#include "processor.h"
 
-enum { PLAIN, HAS_AVX2, HAS_VNNI };
+#define INLINE static inline __attribute__((always_inline))
+
 enum { FORWARD, BACKWARD };
 enum { ROWS = 8 }; /* sequences that run together: a multiple of 4 */
 
@@ -314,11 +313,8 @@ static PyMethodDef methods[] = {{"read", read_all, METH_VARARGS, "See taggers.ru
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_lstm", NULL, 0, methods};
 
 PyMODINIT_FUNC PyInit__lstm(void) {
-    const int level = !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ? PLAIN
-                      : __builtin_cpu_supports("avx512vnni")                            ? HAS_VNNI
-                                                                                        : HAS_AVX2;
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddIntConstant(module, "LEVEL", level))
+    if (module && PyModule_AddIntConstant(module, "LEVEL", processor_level()))
         Py_CLEAR(module);
     return module;
 }

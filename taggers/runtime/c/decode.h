@@ -1,58 +1,31 @@
 /* Everything after the BiLSTMs, one chunk at a time, so that it stays in the processor's cache.
  *
  * This is an optional, faster form of chain.py and heads.py, which explain the steps and which
- * the tests compare it with. kernel.py prepares and checks the arrays.
+ * the tests compare it with. It is compiled once for each width of register, since GCC keeps a
+ * wider vector in memory. Define LANES (4, 8 or 16), DECODE and TARGET before including it.
  */
-#include <Python.h>
 #include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) &&       \
-    __GNUC__ >= 12
-#define FOR_EACH_CPU                                                                               \
-    __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
-#define FOR_EACH_CPU
-#endif
+#include "kernel.h"
 
 enum { B, I, E, S };
 enum { INSIDE, TOKEN, SENTENCE };
 enum { LABEL, REWRITE, BOUNDARY, BUNDLES }; /* the columns of the result */
-enum { LANES = 16 };                        /* rows of scores are padded to a multiple of this */
 #define IMPOSSIBLE -1e30f
 
-typedef struct {
-    /* `hidden` is `state_width`, padded with zeros to a multiple of 64. */
-    int state_width, hidden, tags, padded_tags, padded_labels, rewrites, bundles, slots,
-        most_options;
-    float state_step;
-    /* Emission and bundle weights have a row for each hidden unit; the others one for each choice.
-     * `arrivals` is `transitions` transposed, and `moves` its exponential. */
-    const float *emit_weight, *emit_bias, *start, *transitions, *arrivals, *end, *moves,
-        *rewrite_weight, *rewrite_bias, *boundary_weight, *boundary_bias, *bundle_weight,
-        *bundle_bias;
-    const int32_t *groups, *options, *allowed, *bundle_ranges;
-} Model;
-
-/* A chunk's working memory, with a row for each character. Most hidden units are zero, so only
- * the others are listed in `units`. */
-typedef struct {
-    int *count, *units;
-    float *values, *scores, *entry, *opened, *closed, *spelling, *sure_of_boundary, *scratch;
-    double *sums;
-} Work;
-
 typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
-typedef float Quarter __attribute__((vector_size(LANES), aligned(4), may_alias));
+typedef float Four __attribute__((vector_size(16), aligned(4), may_alias));
+
+/* Rows are padded to a multiple of 16, which is so many vectors. */
+enum { STEP = 16 / LANES, MOST_BLOCKS = LANES == 16 ? 5 : 10 };
 
 /* Inlined with a constant number of blocks, so that their sums stay in registers. */
 static inline __attribute__((always_inline)) void add_blocks(float *total, int blocks,
                                                              const float *matrix, long stride,
                                                              const int *units, const float *values,
                                                              long count) {
-    Lanes sums[5];
+    Lanes sums[MOST_BLOCKS];
     for (int k = 0; k < blocks; k++)
         sums[k] = ((Lanes *)total)[k];
     for (long n = 0; n < count; n++) {
@@ -67,12 +40,12 @@ static inline __attribute__((always_inline)) void add_blocks(float *total, int b
 static void add_rows(float *total, int width, const float *matrix, long stride, const int *units,
                      const float *values, long count) {
     int at = 0;
-    for (; at + 5 * LANES <= width; at += 5 * LANES)
-        add_blocks(total + at, 5, matrix + at, stride, units, values, count);
-    for (; at + 2 * LANES <= width; at += 2 * LANES)
-        add_blocks(total + at, 2, matrix + at, stride, units, values, count);
+    for (; at + MOST_BLOCKS * LANES <= width; at += MOST_BLOCKS * LANES)
+        add_blocks(total + at, MOST_BLOCKS, matrix + at, stride, units, values, count);
+    for (; at + 32 <= width; at += 32)
+        add_blocks(total + at, 2 * STEP, matrix + at, stride, units, values, count);
     if (at < width)
-        add_blocks(total + at, 1, matrix + at, stride, units, values, count);
+        add_blocks(total + at, STEP, matrix + at, stride, units, values, count);
 }
 
 static float dot(const Model *m, const Work *w, int at, const float *row) {
@@ -80,8 +53,9 @@ static float dot(const Model *m, const Work *w, int at, const float *row) {
     Lanes sums = {0};
     for (int k = 0; k < m->hidden / LANES; k++)
         sums += values[k] * ((const Lanes *)row)[k];
-    const Quarter *parts = (const Quarter *)&sums,
-                  sum = parts[0] + parts[1] + (parts[2] + parts[3]);
+    Four sum = {0};
+    for (int k = 0; k < LANES / 4; k++)
+        sum += ((const Four *)&sums)[k];
     return sum[0] + sum[1] + (sum[2] + sum[3]);
 }
 
@@ -138,7 +112,7 @@ static void viterbi(const Model *m, Work *w, int length, int32_t *result, int wi
         const float *scores = w->scores + at * m->padded_labels;
         float *restrict entry = w->entry + at * P, *opened = w->opened + at * P,
                         *closed = w->closed + at * P;
-        for (int block = 0; block < P; block += LANES) {
+        for (int block = 0; block < T; block += LANES) {
             const Lanes none = IMPOSSIBLE + (Lanes){0}, *moves = (Lanes *)(m->transitions + block);
             Lanes best = at ? none : *(Lanes *)(m->start + block);
             for (int from = 0; at && from < T; from++, moves += P / LANES)
@@ -200,8 +174,7 @@ static void choose_boundary(const Model *m, Work *w, int at, int is_final, int32
 static void choose_bundles(const Model *m, Work *w, int first, int last, int32_t *row) {
     const int32_t *range = m->bundle_ranges + row[LABEL] % m->tags * m->slots * 2;
     for (int slot = 0; slot < m->slots; slot++, range += 2) {
-        const int low = range[0], count = range[1] - low,
-                  width = (count + LANES - 1) / LANES * LANES;
+        const int low = range[0], count = range[1] - low, width = (count + 15) / 16 * 16;
         if (count > 1) {
             memcpy(w->scratch, m->bundle_bias + low, sizeof(float) * width);
             for (int side = 0; side < 2; side++) {
@@ -300,14 +273,11 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
     return count;
 }
 
-/* `chunks` holds, for each chunk, its row of `context`, its first row of `states`, and its length.
- */
-FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t *states,
-                                          const int64_t *letters, const float *context,
-                                          const int64_t *chunks, Py_ssize_t count, int32_t *result,
-                                          double *segments, double *tokens) {
+TARGET __attribute__((flatten)) ptrdiff_t
+DECODE(const Model *m, Work *w, const int16_t *states, const int64_t *letters, const float *context,
+       const int64_t *chunks, ptrdiff_t count, int32_t *result, double *segments, double *tokens) {
     const int width = BUNDLES + m->slots;
-    Py_ssize_t found = 0;
+    ptrdiff_t found = 0;
     for (; count--; chunks += 3) {
         const int length = (int)chunks[2];
         if (count) /* the next chunk's states are anywhere in memory */
@@ -332,59 +302,3 @@ FOR_EACH_CPU static Py_ssize_t decode_all(const Model *m, Work *w, const int16_t
     }
     return found;
 }
-
-enum { MODEL_ARRAYS = 17, ARRAYS = MODEL_ARRAYS + 7 };
-
-static PyObject *decode(PyObject *module, PyObject *arguments) {
-    Model m;
-    PyObject *arrays, *answer = NULL;
-    int longest, held = 0;
-    if (!PyArg_ParseTuple(arguments, "(iiiiiiiiif)iO!", &m.state_width, &m.hidden, &m.tags,
-                          &m.padded_tags, &m.padded_labels, &m.rewrites, &m.bundles, &m.slots,
-                          &m.most_options, &m.state_step, &longest, &PyTuple_Type, &arrays))
-        return NULL;
-    Py_buffer views[ARRAYS];
-    void *p[ARRAYS];
-    for (PyObject *array; held < ARRAYS && (array = PyTuple_GetItem(arrays, held)) &&
-                          !PyObject_GetBuffer(array, &views[held], PyBUF_SIMPLE);
-         held++)
-        p[held] = views[held].buf;
-    if (held == ARRAYS) {
-        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3];
-        m.arrivals = p[4], m.end = p[5], m.moves = p[6];
-        m.rewrite_weight = p[7], m.rewrite_bias = p[8], m.boundary_weight = p[9];
-        m.boundary_bias = p[10], m.bundle_weight = p[11], m.bundle_bias = p[12];
-        m.groups = p[13], m.options = p[14], m.allowed = p[15], m.bundle_ranges = p[16];
-
-        const size_t L = longest, units = L * m.hidden, rows = L * m.padded_tags,
-                     sums = (L + 1) * 6 * m.tags;
-        const size_t scratch = m.padded_labels + m.most_options + m.bundles;
-        const size_t cells = 3 * L + 2 * units + L * m.padded_labels + 3 * rows + scratch;
-        Work w = {.sums = calloc(8 * sums + 4 * (cells + LANES), 1)};
-        if (w.sums) {
-            w.values = (float *)(((uintptr_t)(w.sums + sums) + 63) & ~(uintptr_t)63);
-            w.scores = w.values + units, w.entry = w.scores + L * m.padded_labels,
-            w.opened = w.entry + rows, w.closed = w.opened + rows;
-            w.spelling = w.closed + rows, w.sure_of_boundary = w.spelling + L,
-            w.scratch = w.sure_of_boundary + L;
-            w.count = (int *)(w.scratch + scratch), w.units = w.count + L;
-            Py_ssize_t found;
-            Py_BEGIN_ALLOW_THREADS found =
-                decode_all(&m, &w, p[17], p[18], p[19], p[20], views[20].len / 24, p[21],
-                           views[22].len ? p[22] : NULL, p[23]);
-            Py_END_ALLOW_THREADS answer = PyLong_FromSsize_t(found);
-            free(w.sums);
-        } else {
-            PyErr_NoMemory();
-        }
-    }
-    while (held--)
-        PyBuffer_Release(&views[held]);
-    return answer;
-}
-
-static PyMethodDef methods[] = {{"decode", decode, METH_VARARGS, "See taggers.runtime.kernel."},
-                                {0}};
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_kernel", NULL, 0, methods};
-
-PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&definition); }

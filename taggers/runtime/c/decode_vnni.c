@@ -1,0 +1,6 @@
+#ifdef __x86_64__
+#define LANES 16
+#define DECODE decode_vnni
+#define TARGET VNNI
+#include "decode.h"
+#endif
