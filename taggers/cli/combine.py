@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR")
     parser.add_argument(
         "--strategy",
-        choices=("agreement", "majority", "confident", "weighted"),
+        choices=options.STRATEGIES,
         help="the best on dev if not given",
     )
     parser.add_argument(

@@ -9,7 +9,9 @@ from taggers.errors import TaggersError
 if TYPE_CHECKING:
     from taggers.formats.treebank import Treebank
 
+# Repeated from the library, so that --help has nothing heavy to import.
 KINDS = ("crf", "hmm", "maxent", "mxl", "ngram", "baseline")
+STRATEGIES = ("agreement", "majority", "confident", "weighted")
 
 
 def positive(text: str) -> int:

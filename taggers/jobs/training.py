@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -46,37 +46,29 @@ def train(
     "trainer.max_epochs". `silver` is model-labelled text. Called again, it resumes.
     """
     folder, mapping = Path(out), read_tag_map(tag_map) if tag_map else {}
-    several = (
-        isinstance(train, list | tuple) and len(train) > 0 and not isinstance(train[0], Sentence)
-    )
     sources = {
-        "train": list(train) if several else [train],
-        "dev": [] if dev is None else [dev],
-        "silver": list(silver),
-    }
-    sources = {
-        name: [_rereadable(source, encoding) for source in own] for name, own in sources.items()
+        name: [_rereadable(source, encoding) for source in own]
+        for name, own in (
+            ("train", _listed(train)),
+            ("dev", [] if dev is None else [dev]),
+            ("silver", silver),
+        )
     }
     sums = {name: run_folder.checksums(own) for name, own in sources.items()}
     sums["starting model"] = [checksum(locate(start))] if start else []
     if start and overwrite and folder.resolve() in locate(start).resolve().parents:
         raise TaggersError(f"{out}: the model to start from is in here; choose another --out")
-    training: Iterable[Sentence] = Treebank(sources["train"], encoding, column, mapping)
-    size = sum(len(sentence.tokens) for sentence in training)
+    whole = Treebank(sources["train"], encoding, column, mapping)
+    # Reading it all now also finds its faults before the folder is claimed for it.
+    size = sum(len(sentence.tokens) for sentence in whole)
     training, held = (
-        hold_out(training)
+        hold_out(whole)
         if dev is None
-        else (training, Treebank(sources["dev"], encoding, column, mapping))
+        else (whole, Treebank(sources["dev"], encoding, column, mapping))
     )
     held = list(held)
 
-    written = (
-        dict(config)
-        if isinstance(config, Mapping)
-        else run_folder.read_config(config)
-        if config
-        else {}
-    )
+    written = _written(config)
     kind = tagger or written.get("tagger") or "crf"
     retag = retag or bool(written.get("retag"))
     changes = [
@@ -119,6 +111,18 @@ def train(
             folder,
         )
     return scores
+
+
+def _listed(train: Any) -> list[Source]:
+    """A list of Sentences is one source, and any other list is several."""
+    several = isinstance(train, list | tuple) and train and not isinstance(train[0], Sentence)
+    return list(train) if several else [train]
+
+
+def _written(config: StrPath | Mapping[str, Any] | None) -> Mapping[str, Any]:
+    if isinstance(config, Mapping):
+        return config
+    return run_folder.read_config(config) if config else {}
 
 
 def _rereadable(source: Source, encoding: str | None) -> Source:

@@ -14,7 +14,7 @@ from taggers.runtime.layout import Ints, starts_of
 Spell = Callable[[list[str]], Iterable[tuple[np.ndarray, np.ndarray]]]
 
 #: The room for characters' states, in bytes.
-ROOM = 140_000_000
+ROOM = 125_000_000
 
 
 class Shelf:

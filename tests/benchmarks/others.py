@@ -1,9 +1,12 @@
 """The other figures of docs/speed.md: `python -m tests.benchmarks.others`.
 
-All are in processor time on one core, with loading left out.
+Times are processor time on one core, with loading left out.
 """
 
+import os
+import tempfile
 import time
+from pathlib import Path
 
 import torch
 from ufal.udpipe import Model, Pipeline
@@ -14,8 +17,15 @@ from taggers.neural.batches import Batcher, TrainingBatches
 from taggers.neural.prepare import TrainingData, prepare
 from taggers.neural.settings import Recipe
 from taggers.settings import updated
-from tests.benchmarks.speed import first_words
+from tests.benchmarks.speed import BULK, first_words, measure
 from tests.experiments.common import TREEBANKS, member, path_of, publish, raw_lines, udpipe_command
+from tests.helpers import COMMAND
+
+MODELS = {
+    "crf": "a checkpoint on torch",
+    "hmm-alone": "the HMM",
+    "hmm": "the HMM with its analyser",
+}
 
 
 def seconds(work):
@@ -41,8 +51,9 @@ def loader_speed(language):
     )
 
 
-def column(language):
-    text = "\n\n".join(first_words(raw_lines(f"{language}_wikipedia"), 20_000)[0])
+def against_udpipe(language, words):
+    """How many times as fast each model is, with its caches empty."""
+    text = "\n\n".join(first_words(raw_lines(f"{language}_wikipedia"), words)[0])
     model = Model.load(str(udpipe_command(language)[-1]))
     peer = seconds(
         lambda: Pipeline(model, "tokenize", Pipeline.DEFAULT, Pipeline.NONE, "conllu").process(text)
@@ -52,11 +63,43 @@ def column(language):
         tagger = taggers.load(member(language, name)[0], threads=1)
         return f"{peer / seconds(lambda: tagger(text, confidence=False).to_conllu()):.1f}"
 
+    return {name: ratio(name) for name in MODELS}
+
+
+def long_against_short(language):
+    """The HMM's time for one sentence of 20,000 words, over that for the same words in twenties."""
+    words = " ".join(first_words(raw_lines(f"{language}_wikipedia"), 20_000)[0]).split()
+
+    def timed(length):
+        text = "\n".join(" ".join(words[at : at + length]) for at in range(0, len(words), length))
+        tagger = taggers.load(member(language, "hmm-alone")[0])
+        return seconds(lambda: tagger(text, input="lines"))
+
+    return timed(len(words)) / timed(20)
+
+
+def training_memory(language, copies):
+    """Peak MB to prepare so many copies of the treebank, and to train for 100 steps."""
+    with tempfile.TemporaryDirectory() as folder:
+        train = Path(folder, "train.conllu")
+        train.write_bytes(path_of(language, "train").read_bytes() * copies)
+        command = ["env", f"TAGGERS_CACHE={folder}", *COMMAND, "train", "--train", train]
+        command += ["--dev", path_of(language, "dev"), "--out", f"{folder}/run"]
+        return measure([*command, "--trainer.max_steps", "100"], os.devnull)[1]
+
+
+def column(language):
+    few, many = (against_udpipe(language, words) for words in (20_000, BULK))
+    growth = long_against_short(language)
+    once, tenfold = (training_memory(language, copies) for copies in (1, 10))
     return {
-        "a checkpoint on torch, times as fast as UDPipe": ratio("crf"),
-        "the HMM, times as fast as UDPipe": ratio("hmm-alone"),
-        "the HMM with its analyser, times as fast as UDPipe": ratio("hmm"),
+        **{
+            f"{label}, times as fast as UDPipe": f"{many[name]} ({few[name]})"
+            for name, label in MODELS.items()
+        },
+        "the HMM's time for one long sentence, against short ones": f"{growth:.2f}",
         "the training loader alone, syntactic words a second": f"{loader_speed(language):,.0f}",
+        "training's peak MB on the treebank (on ten copies)": f"{once:.0f} ({tenfold:.0f})",
     }
 
 

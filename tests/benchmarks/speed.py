@@ -4,6 +4,7 @@ Run it on a quiet machine with at least two cores. A "word" here is a run betwee
 """
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -44,6 +45,14 @@ def measure(command, source, one_core=True):
         return time.perf_counter() - started, int(memory.read()) / 1024
 
 
+def in_turn(commands, source):
+    """The median of each command's `measure`. They alternate, as a machine's speed drifts."""
+    rounds = [[measure(command, source) for command in commands] for _ in range(3)]
+    return [
+        list(map(statistics.median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
+    ]
+
+
 def first_words(lines, words):
     taken, count = [], 0
     for line in lines:
@@ -71,11 +80,8 @@ def column(language, folder):
         (folder / name).write_text(text, encoding="utf-8")
     ours, peer = [*COMMAND, "tag", "-m", language], udpipe_command(language)
 
-    seconds, memory = measure(ours, folder / "bulk")
-    peer_seconds, peer_memory = measure(peer, folder / "bulk")
-    cold, peer_cold = (
-        min(measure(command, folder / "one")[0] for _ in range(3)) for command in (ours, peer)
-    )
+    (seconds, memory), (peer_seconds, peer_memory) = in_turn([ours, peer], folder / "bulk")
+    (cold, _), (peer_cold, _) = in_turn([ours, peer], folder / "one")
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     piped = float(
         subprocess.check_output(

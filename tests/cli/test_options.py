@@ -1,0 +1,8 @@
+from taggers.cli import options
+from taggers.combine.voting import STRATEGIES
+from taggers.jobs.training import KINDS
+
+
+def test_the_choices_are_those_of_the_library():
+    assert set(options.KINDS) == set(KINDS)
+    assert options.STRATEGIES == STRATEGIES
