@@ -3,6 +3,7 @@
 import taggers
 from taggers.formats.treebank import Treebank
 from tests.experiments.common import DATA, kept, pair, publish, sentences, trained
+from tests.helpers import ROOT
 
 PAGE = "docs/fine-tuning.md"
 
@@ -27,7 +28,16 @@ def task(name):
 @kept
 def tuned(name, size, how):
     start, train, dev, test = task(name)
-    arguments = {"tuned": {"start": start}, "scratch": {}, "baseline": {"tagger": "baseline"}}[how]
+    dialect = {"start": start, "config": ROOT / "configs/dialect.yaml"}
+    analyser = {"analysers": ["buckwalter"]}
+    arguments = {
+        "tuned": {"start": start},
+        "scratch": {},
+        "baseline": {"tagger": "baseline"},
+        "dialect": dialect,
+        "dialect-analyser": dialect | analyser,
+        "scratch-analyser": analyser,
+    }[how]
     folder, seconds = trained(f"{name}-{size}-{how}", train[: size or None], dev=dev, **arguments)
     return {
         **taggers.evaluate(folder, test),
@@ -36,10 +46,10 @@ def tuned(name, size, how):
     }
 
 
-def row(name, size=0):
-    scratch, own = tuned(name, size, "scratch"), tuned(name, size, "tuned")
+def row(name, size=0, how="tuned", against="scratch", note=""):
+    scratch, own = tuned(name, size, against), tuned(name, size, how)
     fewer = 1 - (100 - own["Tags"]) / (100 - scratch["Tags"])
-    return [name, own["sentences"], pair(scratch), pair(own), f"{fewer:.0%}", own["seconds"]]
+    return [name + note, own["sentences"], pair(scratch), pair(own), f"{fewer:.0%}", own["seconds"]]
 
 
 def main():
@@ -53,6 +63,15 @@ def main():
         head,
         [row("he_iahltwiki", size) for size in (50, 100, 200)],
     )
+    rows = [
+        row(name, 0, *variant)
+        for variant in (
+            ("dialect",),
+            ("dialect-analyser", "scratch-analyser", ", with the analyser"),
+        )
+        for name in ("egy", "lev")
+    ]
+    publish(PAGE, "dialect", head, rows)
     metrics = ["Words", "UPOS", "XPOS", "UFeats", "Lemmas"]
     labels = {"baseline": "most frequent analysis", "tuned": "tuned from `ar`"}
     publish(
