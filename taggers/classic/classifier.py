@@ -37,19 +37,13 @@ class Classifier:
         if len(classes) == 1:
             return cls({}, classes, np.zeros((1, 1), np.float32))
         matrix = csr_matrix((np.ones(len(cases.columns), np.float32), cases.columns, cases.ends))
-        kept = np.flatnonzero(matrix.getnnz(0) > (len(cases.answers) > 20_000))
         model = LogisticRegression(C=strength, solver="saga", max_iter=epochs, random_state=0)
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            model.fit(matrix[:, kept], cases.answers)
+            model.fit(matrix, cases.answers)
         weights = np.vstack([model.coef_.T, model.intercept_])
         if len(classes) == 2:
             weights = np.hstack([np.zeros_like(weights), weights])
-        names = list(cases.names)
-        return cls(
-            {names[at]: row for row, at in enumerate(kept.tolist())},
-            classes,
-            weights.astype(np.float16).astype(np.float32),
-        )
+        return cls(cases.names, classes, weights.astype(np.float16).astype(np.float32))
 
     def scores(self, features: Sequence[str]) -> np.ndarray:
         return np.asarray(

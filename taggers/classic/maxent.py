@@ -32,8 +32,8 @@ class MaxentSettings:
     lexical: bool = True
     beam: int = 5
     #: The inverse of the penalty on large weights, and the passes over the data.
-    strength: float = 1.0
-    epochs: int = 12
+    strength: float = 2.0
+    epochs: int = 20
 
 
 class _Hypothesis(NamedTuple):
