@@ -1,9 +1,11 @@
 """A treebank in any format, recognised by its content."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,8 @@ from taggers.files import StrPath
 from taggers.formats import conllu, rows, segment_table, slash
 from taggers.formats.faults import Report, stop_at_first
 from taggers.text.encoding import lines_of, name_of, read_blocks
+
+log = logging.getLogger(__name__)
 
 #: A file, a hub name, a `datasets.Dataset`, or a list of sentences.
 Source = Any
@@ -57,7 +61,7 @@ def read_tag_map(path: StrPath) -> dict[str, str]:
     """Lines of `FINE COARSE`."""
     mapping = {}
     for number, line in enumerate(lines_of(read_blocks(path)), 1):
-        cells = line.split()
+        cells = [re.sub(r'^"(.+)"$', r"\1", cell) for cell in line.split()]  # as spreadsheets quote
         if len(cells) == 2:
             mapping[cells[0]] = cells[1]
         elif cells and not line.startswith("#"):
@@ -79,25 +83,36 @@ class Treebank:
 
     def __iter__(self) -> Iterator[Sentence]:
         for source in self.sources:
-            empty = True
+            empty, mapped = True, False
             for sentence in read_treebank(source, self.encoding):
                 if self.column == "xpos" or self.tag_map:
                     sentence = deepcopy(sentence) if isinstance(source, list) else sentence
-                    self._retag(sentence, describe(source))
+                    mapped |= self._retag(sentence, describe(source))
                 empty = False
                 yield sentence
             if empty:
                 raise TaggersError(f"{describe(source)}: no sentences here; give a tagged treebank")
+            if self.tag_map and not mapped:
+                _warn_of_idle_map(describe(source))
 
-    def _retag(self, sentence: Sentence, name: str) -> None:
+    def _retag(self, sentence: Sentence, name: str) -> bool:
+        """Returns whether the map had any of its tags."""
         if self.column == "xpos" and not any(word.xpos for word in sentence.words):
             rows = [row.split("\t") for row in sentence.rows or [] if row[0].isdigit()]
             if rows and all(row[4] == "_" for row in rows):
                 raise TaggersError(f"{name}:{sentence.line}: XPOS is empty; use --column upos")
+        mapped = False
         for word in sentence.words:
             if self.column == "xpos":
                 word.pos, word.xpos = word.xpos or word.pos, None
+            mapped |= word.pos in self.tag_map
             word.pos = self.tag_map.get(word.pos, word.pos)
+        return mapped
+
+
+@cache  # a treebank is read many times
+def _warn_of_idle_map(name: str) -> None:
+    log.warning("%s: the tag map has none of its tags; put them in the map's first column", name)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from taggers import Document, TaggersError
 from taggers.document import Word, sentence_of
 from taggers.formats import slash
-from taggers.formats.treebank import Treebank, read_treebank
-from tests.helpers import analysed
+from taggers.formats.treebank import Treebank, read_tag_map, read_treebank
+from tests.helpers import ROOT, analysed, run
 
 
 def row(*cells):
@@ -70,6 +70,19 @@ def test_xpos_and_a_tag_map_choose_the_tags(toy_dev):
         for word in s.words
     }
     assert "noun" in tags and not tags & {"propn", "NOUN"}
+
+
+def test_a_tag_map_may_be_quoted(tmp_path):
+    (tmp_path / "map").write_text('"NN"\t"N"\n"\tPUNCT\n')
+    assert read_tag_map(tmp_path / "map") == {"NN": "N", '"': "PUNCT"}
+
+
+@pytest.mark.parametrize(("first", "warned"), [("NOUN", False), ("noun", True)])
+def test_a_tag_map_that_fits_nothing_is_reported(tmp_path, first, warned):
+    (tmp_path / "map").write_text(f"{first} N\n")
+    arguments = ["--tagger", "baseline", "--tag-map", tmp_path / "map", "--out", tmp_path / "run"]
+    result = run("train", "--train", ROOT / "data/he.conllu", *arguments)
+    assert result.stderr.count(b"the tag map has none of its tags") == warned
 
 
 FORM = st.text("a/+\\s ?#", min_size=1, max_size=4)
