@@ -50,7 +50,7 @@ class Network(nn.Module):
         parts = embedded.split([length * count for length, count in groups])
         for part, (length, count) in zip(parts, groups, strict=True):
             inputs = part.view(count, length, -1)
-            output, (final, _) = self.characters(inputs.transpose(0, 1))
+            output, (final, _) = self.characters(_autocast(inputs).transpose(0, 1))
             states.append(output.transpose(0, 1).flatten(0, 1))
             summaries.append(torch.cat([*final, inputs.mean(1)], 1))
         summary = self.summary(torch.cat(summaries)).tanh()
@@ -63,7 +63,7 @@ class Network(nn.Module):
         extra = [] if encoded is None else [encoded]
         states = torch.cat([summaries, *extra], -1)
         for layer in self.context:
-            states = self.dropout(states)
+            states = _autocast(self.dropout(states))
             states = layer(packing._replace(data=states))[0].data if packing else layer(states)[0]
         return self.from_context(self.dropout(torch.cat([states, *extra], -1)))
 
@@ -71,6 +71,17 @@ class Network(nn.Module):
         scores: Tensor = self.emissions(hidden).unflatten(1, (-1, len(self.crf.start)))
         # IOB is IOBES with E scored as I, and S as B.
         return scores if self.scheme == "iobes" else scores[:, [B, I, I, B]]
+
+
+def _autocast(inputs: Tensor) -> Tensor:
+    """An LSTM's input in the type that it will run in.
+
+    On a CPU, torch picks the kernel by the input's type and only then narrows it, so a float32
+    input can end in a bf16 kernel that the processor lacks.
+    """
+    if inputs.device.type == "cpu" and torch.is_autocast_enabled("cpu"):
+        return inputs.to(torch.get_autocast_dtype("cpu"))
+    return inputs
 
 
 class ByteDropout(nn.Module):
