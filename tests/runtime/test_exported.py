@@ -55,6 +55,21 @@ def test_the_kernel_agrees_with_numpy(name, level, monkeypatch):
     np.testing.assert_allclose(confidences(fast(text)), confidences(plain(text)), atol=2e-4)
 
 
+@pytest.mark.skipif(not kernel.compiled, reason="the kernel was not compiled")
+@pytest.mark.parametrize("level", range(kernel.LEVEL + 1))
+def test_the_kernel_agrees_with_numpy_on_rare_features(level, treebank, monkeypatch):
+    monkeypatch.setattr(kernel, "LEVEL", level)
+    lines = treebank("he_htb", "dev").read_text("utf-8").splitlines()
+    text = " ".join(
+        line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")
+    )
+    fast, plain = taggers.load("he"), taggers.load("he")
+    plain.model.labeller.kernel = None
+    ours, theirs = (tagger(text, confidence=False).tokens for tagger in (fast, plain))
+    assert len(ours) > 5000
+    assert sum(a != b for a, b in zip(ours, theirs, strict=True)) <= 1  # a near tie
+
+
 def test_tagging_needs_only_the_slim_install():
     script = """
 import sys

@@ -18,7 +18,8 @@ typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias
 typedef float Four __attribute__((vector_size(16), aligned(4), may_alias));
 
 /* Rows are padded to a multiple of 16, which is so many vectors. */
-enum { STEP = 16 / LANES, MOST_BLOCKS = LANES == 16 ? 5 : 10 };
+enum { STEP = 16 / LANES, MOST_BLOCKS = LANES == 4 ? 8 : 80 / LANES };
+_Static_assert(MOST_BLOCKS % STEP == 0, "add_rows has to advance by multiples of 16");
 
 /* Inlined with a constant number of blocks, so that their sums stay in registers. */
 static inline __attribute__((always_inline)) void add_blocks(float *total, int blocks,
