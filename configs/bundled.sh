@@ -12,19 +12,33 @@ treebank() {
     data=(--train "$TAGGERS_DATA/treebanks/$1/$1-ud-train.conllu" --dev "$dev")
 }
 
+# with_hmm MODEL OUT
+with_hmm() {
+    taggers train "${data[@]}" --tagger hmm --analyser "$analyser" --out "$runs/hmm"
+    [ -e "$2/model.json" ] || taggers combine -m "$1" -m "$runs/hmm" --dev "$dev" --out "$2"
+}
+
 if [ "$language" = he ]; then
     treebank he_htb
-    taggers train "${data[@]}" --config configs/teacher.yaml --analyser hspell --out "$runs/encoder"
-    taggers train "${data[@]}" --tagger hmm --analyser hspell --out "$runs/hmm"
-    [ -e "$runs/teacher/model.json" ] ||
-        taggers combine -m "$runs/encoder" -m "$runs/hmm" --dev "$dev" --out "$runs/teacher"
-    text=(--raw "$raw/he_news.txt.xz" "$raw/he_wikipedia.txt.xz" --words 763790)
+    analyser=hspell
+    taggers train "${data[@]}" --config configs/teacher.yaml --analyser $analyser --out "$runs/encoder"
+    with_hmm "$runs/encoder" "$runs/teacher"
+    text=(--raw "$raw"/he_{news,wikipedia}.txt.xz --words 763790)
+    more_text=(--raw "$raw"/he_{news,wikipedia,abstracts,law_summaries,knesset}.txt.xz)
 else
     treebank ar_padt
-    taggers train "${data[@]}" --config configs/teacher.yaml --analyser buckwalter --out "$runs/teacher" \
+    analyser=buckwalter
+    taggers train "${data[@]}" --config configs/teacher.yaml --analyser $analyser --out "$runs/teacher" \
         --trainer.max_epochs -1 --trainer.max_steps 1100
-    text=(--raw "$raw/ar_news.txt.xz" "$raw/ar_wikipedia.txt.xz" --words 663229)
+    text=(--raw "$raw"/ar_{news,wikipedia}.txt.xz --words 663229)
+    more_text=(--raw "$raw"/ar_{news,wikipedia}.txt.xz --words 2000000)
 fi
 
 taggers distil -m "$runs/teacher" --int8 "${text[@]}" "${data[@]}" --config configs/student.yaml --out "$runs/student"
-taggers export -m "$runs/student" -o "taggers/models/$language.taggers"
+[ -e "$runs/first.taggers" ] || taggers export -m "$runs/student" -o "$runs/first.taggers"
+
+# With the HMM, the first student is nearly as good as its teacher, and quick enough for more text.
+with_hmm "$runs/first.taggers" "$runs/teacher-again"
+taggers distil -m "$runs/teacher-again" --from "$runs/first.taggers" "${more_text[@]}" "${data[@]}" \
+    --config configs/student-again.yaml --out "$runs/student-again"
+taggers export -m "$runs/student-again" -o "taggers/models/$language.taggers"
