@@ -120,12 +120,14 @@ def _connect(stack: ExitStack, workers: int | None, scheduler: str | None) -> An
             ) from error
     import dask
 
-    # Dask's own profiler and timers would take a tenth of each worker's time.
-    quiet = {
+    lean = {
+        # Dask's own profiler and timers would take a tenth of each worker's time,
         "distributed.worker.profile.enabled": False,
         "distributed.admin.tick.interval": "500ms",
+        # and so would returning every freed array to the system, only to ask for it again.
+        "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     }
-    stack.enter_context(dask.config.set(quiet))
+    stack.enter_context(dask.config.set(lean))
     cluster = distributed.LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
