@@ -7,27 +7,26 @@ language=${1:?give he or ar}
 runs=${TAGGERS_RUNS:-runs}/bundled-$language
 raw=${TAGGERS_DATA:?set TAGGERS_DATA}/raw
 
-treebank() {
-    dev=$TAGGERS_DATA/treebanks/$1/$1-ud-dev.conllu
-    data=(--train "$TAGGERS_DATA/treebanks/$1/$1-ud-train.conllu" --dev "$dev")
-}
+case $language in
+    he) treebank=he_htb analyser=hspell ;;
+    *) treebank=ar_padt analyser=buckwalter ;;
+esac
+dev=$TAGGERS_DATA/treebanks/$treebank/$treebank-ud-dev.conllu
+data=(--train "$TAGGERS_DATA/treebanks/$treebank/$treebank-ud-train.conllu" --dev "$dev")
+
+taggers train "${data[@]}" --tagger hmm --analyser $analyser --out "$runs/hmm"
 
 # with_hmm MODEL OUT
 with_hmm() {
-    taggers train "${data[@]}" --tagger hmm --analyser "$analyser" --out "$runs/hmm"
     [ -e "$2/model.json" ] || taggers combine -m "$1" -m "$runs/hmm" --dev "$dev" --out "$2"
 }
 
 if [ "$language" = he ]; then
-    treebank he_htb
-    analyser=hspell
     taggers train "${data[@]}" --config configs/teacher.yaml --analyser $analyser --out "$runs/encoder"
     with_hmm "$runs/encoder" "$runs/teacher"
     text=(--raw "$raw"/he_{news,wikipedia}.txt.xz --words 763790)
     more_text=(--raw "$raw"/he_{news,wikipedia,abstracts,law_summaries,knesset}.txt.xz)
 else
-    treebank ar_padt
-    analyser=buckwalter
     taggers train "${data[@]}" --config configs/teacher.yaml --analyser $analyser --out "$runs/teacher" \
         --trainer.max_epochs -1 --trainer.max_steps 1100
     text=(--raw "$raw"/ar_{news,wikipedia}.txt.xz --words 663229)
