@@ -23,6 +23,8 @@ class Word:
     start: int = 0
     end: int = 0
     confidence: float | None = None
+    #: Its letters joined by dots, as ك.ت.ب. Names, loans and function words have none.
+    root: str | None = None
 
 
 @dataclass(slots=True)
@@ -36,6 +38,8 @@ class Token:
     confidence: float | None = None
     #: The tagger's own segments (`taggers.labels.analysis.Analysis`), over normalised text.
     analysis: tuple[Any, ...] = field(default=(), repr=False, compare=False)
+    #: In a treebank: nobody has said where it is cut, so its one word stands for all of its words.
+    open_cuts: bool = field(default=False, repr=False, compare=False)
 
     def segments(self) -> list[tuple[str, Word]]:
         """The token's own characters, cut between its written words."""
@@ -111,7 +115,8 @@ class Sentence:
 
 
 def _fields(item: Token | Word) -> dict[str, Any]:
-    return {name: getattr(item, name) for name in item.__slots__ if name != "analysis"}
+    hidden = ("analysis", "open_cuts")
+    return {name: getattr(item, name) for name in item.__slots__ if name not in hidden}
 
 
 def sentence_of(tokens: list[tuple[str, list[Word], bool]]) -> Sentence:

@@ -36,6 +36,17 @@ def add_training(parser: ArgumentParser) -> None:
         "--out", required=True, metavar="DIR", help="the run's folder; the same command resumes it"
     )
     parser.add_argument("--from", dest="start", metavar="MODEL", help="fine-tune this model")
+    parser.add_argument(
+        "--silver",
+        default=[],
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="model-labelled text to learn from too, which adds no labels or lemmas",
+    )
+    parser.add_argument(
+        "--dictionary", metavar="FILE", help="forms with their lemmas and roots, kept in the model"
+    )
     parser.add_argument("--config", metavar="YAML", help="a recipe, as in configs/")
     parser.add_argument("--seed", type=int, metavar="N")
     parser.add_argument(
@@ -69,6 +80,8 @@ def training_arguments(arguments: Namespace) -> dict[str, Any]:
         "out",
         "dev",
         "start",
+        "silver",
+        "dictionary",
         "config",
         "seed",
         "column",

@@ -11,6 +11,7 @@ import numpy as np
 from taggers.document import Sentence, Token, Word
 from taggers.evaluation.alignment import Laid, check_same_text, paired_words
 from taggers.formats.treebank import running_text
+from taggers.labels.partial import is_partial
 from taggers.pipeline.tagger import Tagger
 
 #: What the tagger is given: raw text, or the gold sentences, tokens or words.
@@ -79,9 +80,16 @@ class Comparison:
         return list(paired_words(self.gold.words, self.system.words))
 
     @cached_property
+    def unanswered(self) -> set[tuple[int, int]]:
+        """The spans of the gold tokens whose cuts or tags are left open."""
+        return {span for span, (token, _) in self.gold.tokens.items() if is_partial(token)}
+
+    @cached_property
     def outcomes(self) -> list[Outcome]:
         found = []
         for span, (gold, sentence) in self.gold.tokens.items():
+            if span in self.unanswered:
+                continue
             system = self.system.tokens.get(span, (None,))[0]
             pairs = list(zip(gold.words, system.words, strict=False)) if system else []
             segmented = system is not None and len(gold.words) == len(system.words)
@@ -94,7 +102,11 @@ class Comparison:
     def confidences(self) -> tuple[list[float], list[bool]]:
         """For each of the system's tokens, its confidence and whether it is right."""
         right = {id(outcome.system) for outcome in self.outcomes if outcome.tagged}
-        tokens = [token for token, _ in self.system.tokens.values() if token.confidence is not None]
+        tokens = [
+            token
+            for span, (token, _) in self.system.tokens.items()
+            if token.confidence is not None and span not in self.unanswered
+        ]
         return [token.confidence or 0.0 for token in tokens], [
             id(token) in right for token in tokens
         ]

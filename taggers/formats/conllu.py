@@ -11,6 +11,7 @@ from taggers.document import Sentence, Token, Word, sentence_of
 from taggers.formats.faults import Report
 
 NO_SPACE = "SpaceAfter=No"
+OPEN_CUTS = "Cuts=Open"
 
 #: For each word, its row without the ID. The first word of a range has (size, range's row, row).
 Rows = tuple[Any, ...]
@@ -19,10 +20,12 @@ _composed = partial(unicodedata.normalize, "NFC")
 _IDS = list(map(str, range(1, 1000)))
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+# Only letters joined by dots: PADT's own roots are in a transliteration.
+_ROOT = re.compile(r"(?:^|\|)Root=([^\W\d_](?:\.[^\W\d_])+)(?:\||$)")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 
 
-def read(lines: Iterable[str], report: Report, tagged: bool = True) -> Iterator[Sentence]:
+def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
     """Sentences, each starting at offset 0. A sentence with a fault is reported and left out."""
     rows: list[str] = []
     first, has_words = 1, False
@@ -33,24 +36,25 @@ def read(lines: Iterable[str], report: Report, tagged: bool = True) -> Iterator[
             has_words = has_words or not line.startswith("#")
             rows.append(line)
         elif has_words:
-            yield from _sentence(rows, first, report, tagged)
+            yield from _sentence(rows, first, report)
             rows, has_words = [], False
         elif rows:
             rows.append("")
     if has_words:
-        yield from _sentence(rows, first, report, tagged)
+        yield from _sentence(rows, first, report)
 
 
-def _sentence(rows: list[str], first: int, report: Report, tagged: bool) -> list[Sentence]:
+def _sentence(rows: list[str], first: int, report: Report) -> list[Sentence]:
     tokens: list[tuple[str, list[Word], bool]] = []
     faults: list[tuple[int, str]] = []
+    open_tokens = []
     count = range_end = range_line = 0
     for number, row in enumerate(rows, first):
         if not row or row.startswith("#"):
             continue
         cells = [cell.strip(" ") for cell in row.rstrip().split("\t")]
         parsed = _ID.fullmatch(cells[0])
-        if fault := _row_fault(cells, parsed, count, tagged):
+        if fault := _row_fault(cells, parsed, count):
             faults.append((number, fault))
             if parsed is None or not parsed[2]:
                 count = int(parsed[1]) if parsed else count + 1
@@ -65,6 +69,8 @@ def _sentence(rows: list[str], first: int, report: Report, tagged: bool) -> list
         elif not parsed[2]:
             count += 1
             if count > range_end:
+                if OPEN_CUTS in cells[9]:
+                    open_tokens.append(len(tokens))
                 tokens.append((cells[1], [], space))
             tokens[-1][1].append(_word(cells))
     if count < range_end:
@@ -74,12 +80,14 @@ def _sentence(rows: list[str], first: int, report: Report, tagged: bool) -> list
     if faults or not tokens:
         return []
     sentence = sentence_of(_spaced_as_text(tokens, rows))
+    for at in open_tokens:
+        sentence.tokens[at].open_cuts = True
     sentence.starts_paragraph = any(map(_PARAGRAPH.match, rows))
     sentence.rows, sentence.line = [row for row in rows if row], first
     return [sentence]
 
 
-def _row_fault(cells: list[str], parsed: re.Match[str] | None, count: int, tagged: bool) -> str:
+def _row_fault(cells: list[str], parsed: re.Match[str] | None, count: int) -> str:
     if len(cells) != 10:
         return f"expected 10 columns but found {len(cells)}; separate them by tabs, with _ for none"
     if parsed is None:
@@ -92,15 +100,16 @@ def _row_fault(cells: list[str], parsed: re.Match[str] | None, count: int, tagge
         return f"the range {cells[0]} runs backwards; mend its ID"
     if not cells[1].strip():
         return "the FORM is empty; write the word"
-    if tagged and not parsed[2] and {cells[3], cells[4]} <= {"_", ""}:
-        return "this word has no tag; fill in UPOS or XPOS"
     return ""
 
 
 def _word(cells: list[str]) -> Word:
     lemma, upos, xpos, feats = (None if cell in ("_", "") else cell for cell in cells[2:6])
     pos = upos or xpos or "_"
-    return Word(cells[1], pos, xpos if upos else None, feats and _sorted(feats), lemma)
+    word = Word(cells[1], pos, xpos if upos else None, feats and _sorted(feats), lemma)
+    if "Root=" in cells[9] and (root := _ROOT.search(cells[9])):
+        word.root = root[1]
+    return word
 
 
 @lru_cache(maxsize=4096)
@@ -131,13 +140,17 @@ def write(sentence: Sentence, name: str, min_confidence: float = 0.0) -> str:
     for token, space in zip(sentence.tokens, sentence.spaces(), strict=True):
         text += token.text + " " * space
         misc = _with_doubt("_" if space else NO_SPACE, token, min_confidence)
-        words = [(w.form, w.pos, w.xpos, w.feats, w.lemma) for w in token.words]
+        if token.open_cuts:
+            misc = _with_item(misc, OPEN_CUTS)
+        words = [(w.form, w.pos, w.xpos, w.feats, w.lemma, w.root) for w in token.words]
         rows.append(unnumbered([(token.text, words, misc)], sentence.universal))
     return numbered(rows, text[:-1], name, sentence.starts_paragraph)
 
 
 def unnumbered(tokens: Iterable[tuple[str, Sequence[Sequence[Any]], str]], universal: bool) -> Rows:
-    """The rows of (text, words, MISC) tokens. A word starts as the fields of a Word do."""
+    """The rows of (text, words, MISC) tokens. A word starts with its form, tag, XPOS, FEATS,
+    lemma and root.
+    """
     rows: list[Any] = []
     for text, words, misc in tokens:
         first, *others = [
@@ -149,7 +162,13 @@ def unnumbered(tokens: Iterable[tuple[str, Sequence[Sequence[Any]], str]], unive
 
 def word_row(word: Sequence[Any], misc: str, universal: bool) -> str:
     tags = f"{word[1]}\t{word[2] or '_'}" if universal else f"_\t{word[1]}"
+    if word[5]:
+        misc = _with_item(misc, f"Root={word[5]}")
     return _composed(f"\t{word[0]}\t{word[4] or '_'}\t{tags}\t{word[3] or '_'}\t_\t_\t_\t{misc}\n")
+
+
+def _with_item(misc: str, item: str) -> str:
+    return item if misc == "_" else f"{item}|{misc}"
 
 
 def ranged(text: str, size: int, misc: str, first_row: str) -> tuple[int, str, str]:
@@ -194,5 +213,8 @@ def _write_over(sentence: Sentence, rows: list[str], min_confidence: float) -> s
             for column, value in enumerate((word.lemma, *tags, word.feats), 2):
                 if value is not None or column in sentence.predicted:
                     cells[column] = value or "_"
+            if word.root:
+                others = [item for item in cells[9].split("|") if not item.startswith("Root=")]
+                cells[9] = _with_item("|".join(others) or "_", f"Root={word.root}")
         lines.append("\t".join(cells))
     return "\n".join(lines) + "\n\n"

@@ -17,9 +17,7 @@ def to_conllu(document: Document) -> str:
 
 
 def from_conllu(text: str) -> Document:
-    sentences = list(
-        in_running_text(conllu.read(lines_of([text]), stop_at_first("CoNLL-U"), tagged=False))
-    )
+    sentences = list(in_running_text(conllu.read(lines_of([text]), stop_at_first("CoNLL-U"))))
     universal = all(
         word.pos in UD_TAGS | {"_"} for sentence in sentences for word in sentence.words
     )

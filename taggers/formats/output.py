@@ -68,7 +68,12 @@ def transliterated(sentence: Sentence, convert: Callable[[str], str]) -> Sentenc
             token,
             text=convert(token.text),
             words=[
-                replace(w, form=convert(w.form), lemma=w.lemma and convert(w.lemma))
+                replace(
+                    w,
+                    form=convert(w.form),
+                    lemma=w.lemma and convert(w.lemma),
+                    root=w.root and convert(w.root),
+                )
                 for w in token.words
             ],
         )

@@ -39,7 +39,7 @@ def distil(
     silver = label_raw(teacher, raw, words, int8, device, threads)
     if not silver:
         raise TaggersError(f"{raw[0]}: there is no text here; give raw text to --raw")
-    return train(silver=silver, **training)
+    return train(silver=[*training.pop("silver", ()), *silver], **training)
 
 
 def label_raw(

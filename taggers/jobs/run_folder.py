@@ -93,8 +93,8 @@ def _change(folder: Path, config: dict[str, Any], sums: dict[str, list[str]]) ->
     if not (folder / CONFIG).exists() or not (folder / CHECKSUMS).exists():
         return "settings are not known"
     saved = json.loads((folder / CHECKSUMS).read_text())
-    for name in sums:
-        if saved.get(name) != sums[name]:
+    for name in sums | saved:
+        if saved.get(name) != sums.get(name):
             return f"{name} data has changed since"
     old, new = dict(_flat(read_config(folder / CONFIG))), dict(_flat(config))
     changed = sorted(

@@ -44,9 +44,7 @@ class Reader:
 
     def sentences(self, file: StrPath) -> Iterator[Sentence]:
         lines = lines_of(read_blocks(file, self.encoding))
-        for sentence in in_running_text(
-            conllu.read(lines, stop_at_first(name_of(file)), tagged=False)
-        ):
+        for sentence in in_running_text(conllu.read(lines, stop_at_first(name_of(file)))):
             yield transliterated(sentence, from_buckwalter) if self.buckwalter else sentence
 
     @property

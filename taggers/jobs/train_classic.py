@@ -17,6 +17,7 @@ from taggers.hmm.tagger import HmmTagger
 from taggers.jobs.evaluating import calibrated
 from taggers.jobs.raw_text import paragraphs
 from taggers.labels.conventions import Conventions
+from taggers.labels.dictionary import Dictionary
 from taggers.labels.examples import Aligner
 from taggers.labels.inventory import Inventory
 from taggers.lexicon.analysers import Analysers
@@ -75,9 +76,9 @@ class Material:
     tokens: training.Tokens
 
     @classmethod
-    def of(cls, sentences: Iterable[Sentence]) -> "Material":
+    def of(cls, sentences: Iterable[Sentence], dictionary: Dictionary | None = None) -> "Material":
         sentences = list(sentences)
-        conventions = Conventions.learn(Inventory.of(sentences))
+        conventions = Conventions.learn(Inventory.of(sentences), dictionary=dictionary)
         examples = list(Aligner(conventions.normaliser).running(sentences))
         return cls(conventions, Tokeniser.learn(examples), list(training_tokens(examples)))
 
@@ -98,9 +99,14 @@ class Material:
 
 
 def run(
-    kind: str, train: Iterable[Sentence], dev: list[Sentence], settings: Any, folder: Path
+    kind: str,
+    train: Iterable[Sentence],
+    dev: list[Sentence],
+    settings: Any,
+    folder: Path,
+    dictionary: Dictionary | None = None,
 ) -> dict[str, float]:
-    material = Material.of(train)
+    material = Material.of(train, dictionary)
     tagger = learn(kind, material, dev, settings)
     model, scores = calibrated(material.model(tagger), dev)
     helper = (

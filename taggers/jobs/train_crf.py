@@ -1,11 +1,10 @@
 """Train or fine-tune a CRF."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from taggers.document import Sentence
 from taggers.errors import TaggersError
 from taggers.files import StrPath
 from taggers.jobs.evaluating import calibrated
@@ -100,18 +99,15 @@ def _check(recipe: Recipe) -> None:
 
 
 def run(
-    train: Iterable[Sentence],
-    dev: list[Sentence],
-    silver: Iterable[Sentence] | None,
-    key: str,
+    data: TrainingData,
     recipe: Recipe,
     base: CrfModel | None,
     folder: Path,
 ) -> dict[str, float]:
     """The dev scores, in the first process; nothing in the others."""
-    if not fit(prepare(TrainingData(train, dev, key, silver), recipe, base), recipe, folder):
+    if not fit(prepare(data, recipe, base), recipe, folder):
         return {}
     best = CrfModel.load(folder / BEST_CHECKPOINT)
-    model, scores = calibrated(torch_model(best), dev)
+    model, scores = calibrated(torch_model(best), data.dev)
     save_whole(replace(best, calibration=model.calibration).checkpoint(), folder / BEST_CHECKPOINT)
     return scores

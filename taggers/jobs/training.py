@@ -10,6 +10,7 @@ from typing import Any
 from taggers.document import Sentence
 from taggers.errors import TaggersError
 from taggers.files import StrPath, checksum, fingerprint, write_json
+from taggers.formats.dictionary import read_dictionary
 from taggers.formats.treebank import Source, Treebank, hold_out, read_tag_map
 from taggers.jobs import run_folder, train_classic
 from taggers.jobs.retagging import add_retagger
@@ -38,12 +39,14 @@ def train(
     retag: bool = False,
     silver: Sequence[Source] = (),
     overwrite: bool = False,
+    dictionary: StrPath | None = None,
 ) -> dict[str, float]:
     """Train a tagger into the folder `out`, which `load` then opens, and return its dev scores.
 
     `train` is a treebank file, a Dataset, a hub name, a list of Sentences, or a list of those.
     `start` is a model to fine-tune. `settings` overrides `config`, with keys such as
-    "trainer.max_epochs". `silver` is model-labelled text. Called again, it resumes.
+    "trainer.max_epochs". `silver` is model-labelled text. `dictionary` is a file of forms with
+    their lemmas and roots, which the model keeps. Called again, it resumes.
     """
     folder, mapping = Path(out), read_tag_map(tag_map) if tag_map else {}
     sources = {
@@ -56,6 +59,9 @@ def train(
     }
     sums = {name: run_folder.checksums(own) for name, own in sources.items()}
     sums["starting model"] = [checksum(locate(start))] if start else []
+    listed = read_dictionary(dictionary) if dictionary else None
+    if dictionary:
+        sums["dictionary"] = [checksum(dictionary)]
     if start and overwrite and folder.resolve() in locate(start).resolve().parents:
         raise TaggersError(f"{out}: the model to start from is in here; choose another --out")
     whole = Treebank(sources["train"], encoding, column, mapping)
@@ -96,11 +102,10 @@ def train(
     home.mkdir(parents=True, exist_ok=True)
     if kind == "crf":
         labelled = Treebank(sources["silver"]) if silver else None
-        scores = train_crf.run(
-            training, held, labelled, fingerprint(sums, reading), chosen, base, home
-        )
+        data = train_crf.TrainingData(training, held, fingerprint(sums, reading), labelled, listed)
+        scores = train_crf.run(data, chosen, base, home)
     else:
-        scores = train_classic.run(kind, training, held, chosen, home)
+        scores = train_classic.run(kind, training, held, chosen, home, listed)
     if scores:
         scores = add_retagger(folder, held) if retag else scores
         write_json(folder / run_folder.SCORES, scores)

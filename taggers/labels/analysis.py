@@ -11,6 +11,8 @@ INSIDE, TOKEN, SENTENCE = range(3)
 
 #: A word's XPOS and FEATS.
 Bundle = tuple[str | None, str | None]
+#: As an item of FEATS in a treebank: the word may have features besides the ones listed.
+MORE_FEATURES = "*"
 
 
 class Segment(NamedTuple):
@@ -25,6 +27,10 @@ class Segment(NamedTuple):
 
 
 Analysis = tuple[Segment, ...]
+
+
+def is_open_features(feats: str | None) -> bool:
+    return feats is not None and MORE_FEATURES in feats.split("|")
 
 
 def spans(analysis: Analysis) -> Iterator[tuple[int, int, Segment]]:

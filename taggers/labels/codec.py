@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from taggers.labels.analysis import KEEP, Analysis, Bundle, Segment, spans, well_formed
+from taggers.labels.analysis import (
+    KEEP,
+    Analysis,
+    Bundle,
+    Segment,
+    is_open_features,
+    spans,
+    well_formed,
+)
 
 POSITIONS = "BIES"
 B, I, E, S = range(4)  # noqa: E741
@@ -62,7 +70,9 @@ class Codec:
                 ):
                     usage[char, position, segment.tags, rewrite] += count
                 bundles.update(
-                    (tag, *b) for tag, b in zip(segment.tags, segment.bundles, strict=False)
+                    (tag, xpos, feats)
+                    for tag, (xpos, feats) in zip(segment.tags, segment.bundles, strict=False)
+                    if not is_open_features(feats)
                 )
         # Decoding costs the square of the number of tags, and in a large treebank the rarest
         # compounds and rewrites are mostly slips.

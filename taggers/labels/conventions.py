@@ -2,13 +2,14 @@
 
 import logging
 from collections import Counter, defaultdict
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 from taggers.document import UD_TAGS
 from taggers.errors import TaggersError
 from taggers.labels.analysis import spans
+from taggers.labels.dictionary import Dictionary
 from taggers.labels.examples import Aligner
 from taggers.labels.inventory import Inventory
 from taggers.labels.morphology import Morphology
@@ -40,9 +41,14 @@ class Conventions:
 
     @classmethod
     def learn(
-        cls, inventory: Inventory, older: "Conventions | None" = None, keep_tags: bool = False
+        cls,
+        inventory: Inventory,
+        older: "Conventions | None" = None,
+        keep_tags: bool = False,
+        dictionary: Dictionary | None = None,
     ) -> "Conventions":
-        """`older` belongs to a model that is being tuned."""
+        """`older` belongs to a model that is being tuned, whose dictionary is kept."""
+        dictionary = dictionary or (older.morphology.dictionary if older else None)
         known_signs = (older.normaliser.signs if older else None) or ""
         normaliser = Normaliser.learn(inventory.chunks(), known_signs)
         cut_dots = any(
@@ -79,7 +85,9 @@ class Conventions:
             if not universal or (kind == "foreign" and tags.total() >= 10):
                 kind_tags[kind] = tags.most_common(1)[0][0]
         tokens = inventory.tokens()
-        morphology = Morphology.learn((w, count) for token, count in tokens for w in token.words)
+        morphology = Morphology.learn(
+            ((word, count) for token, count in tokens for word in token.words), dictionary
+        )
         return cls(
             normaliser,
             universal,
@@ -90,18 +98,25 @@ class Conventions:
         )
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            **_fields(self),
-            "normaliser": _fields(self.normaliser),
-            "stems": _fields(self.stems),
-            "morphology": _fields(self.morphology),
-        }
+        """JSON values, and a dictionary's arrays."""
+        return _fields(self)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Conventions":
-        parts = {"normaliser": Normaliser, "stems": Stems, "morphology": Morphology}
-        return cls(**{**data, **{name: kind(**data[name]) for name, kind in parts.items()}})
+        morphology = Morphology(**data["morphology"])
+        if dictionary := data["morphology"].get("dictionary"):
+            morphology.dictionary = Dictionary(**dictionary)
+        parts = {
+            "normaliser": Normaliser(**data["normaliser"]),
+            "stems": Stems(**data["stems"]),
+            "morphology": morphology,
+        }
+        return cls(**(data | parts))
 
 
 def _fields(item: Any) -> dict[str, Any]:
-    return {field.name: getattr(item, field.name) for field in fields(item)}
+    """As `dataclasses.asdict`, but without copying what the fields hold."""
+    values = {field.name: getattr(item, field.name) for field in fields(item)}
+    return {
+        name: _fields(value) if is_dataclass(value) else value for name, value in values.items()
+    }

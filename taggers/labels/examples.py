@@ -9,6 +9,8 @@ from typing import NamedTuple
 from taggers.document import Sentence, Token, Word
 from taggers.labels.align import Cut, align
 from taggers.labels.analysis import SENTENCE, TOKEN, Analysis, Segment, ended
+from taggers.labels.morphology import Morphology
+from taggers.labels.partial import is_partial
 from taggers.text.chunks import split_chunks
 from taggers.text.normalise import NAME, Normaliser, Spelling
 
@@ -19,12 +21,19 @@ class Example(NamedTuple):
     raw: str
     spelling: Spelling
     #: None if the treebank cuts the chunk where no label can, as inside a number.
-    analysis: Analysis | None
+    aligned: Analysis | None
     tokens: list[Token]
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """None too if the treebank leaves any of its cuts or tags open."""
+        return None if any(map(is_partial, self.tokens)) else self.aligned
 
 
 class Aligner:
-    def __init__(self, normaliser: Normaliser) -> None:
+    def __init__(self, normaliser: Normaliser, morphology: Morphology | None = None) -> None:
+        """With a `morphology`, bundles also tell its homographs apart."""
+        self._bundle_of = (morphology or Morphology()).bundle_of
         self.normalise = lru_cache(maxsize=50_000)(normaliser)
         # Underscores mark restored words, and are spelt out in the rewrites.
         signs = None if normaliser.signs is None else normaliser.signs + "_"
@@ -37,8 +46,8 @@ class Aligner:
             spelling = self.normalise(raw)
             if spelling.text:
                 found.append(Example(raw, spelling, self.analysis(spelling, tokens), tokens))
-        if found and (last := found[-1].analysis):
-            found[-1] = found[-1]._replace(analysis=ended(last, SENTENCE))
+        if found and (last := found[-1].aligned):
+            found[-1] = found[-1]._replace(aligned=ended(last, SENTENCE))
         return found
 
     def running(self, sentences: Iterable[Sentence]) -> Iterator[Example]:
@@ -58,7 +67,7 @@ class Aligner:
             for length, count, rewrites in cuts:
                 own, words = words[:count], words[count:]
                 tags = tuple(word.pos for word in own)
-                bundles = tuple((word.xpos, word.feats) for word in own)
+                bundles = tuple(map(self._bundle_of, own))
                 segments.append(Segment(length, tags, rewrites, 0 if words else TOKEN, bundles))
         return tuple(segments)
 

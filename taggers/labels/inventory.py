@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from taggers.document import Sentence, Token
 from taggers.labels.analysis import Analysis
 from taggers.labels.examples import Aligner, chunks_of
+from taggers.labels.partial import is_partial
 
 
 @dataclass(slots=True)
@@ -30,7 +31,7 @@ class Inventory:
         for sentence in sentences:
             for tokens in chunks_of(sentence):
                 key = tuple(
-                    (t.text, w.form, w.pos, w.xpos, w.feats, w.lemma)
+                    (t.text, w.form, w.pos, w.xpos, w.feats, w.lemma, w.root, t.open_cuts)
                     for t in tokens
                     for w in t.words
                 )
@@ -46,9 +47,15 @@ class Inventory:
         return counts
 
     def tokens(self) -> list[tuple[Token, int]]:
-        return [(token, entry.count) for entry in self.entries for token in entry.tokens]
+        """Those with known cuts and tags."""
+        return [
+            (t, entry.count) for entry in self.entries for t in entry.tokens if not is_partial(t)
+        ]
 
     def analysed(self, aligner: Aligner) -> list[tuple[Entry, str, Analysis | None]]:
-        """With its normalised text and its analysis, each entry that is more than marks."""
-        spelt = ((entry, aligner.normalise(entry.raw)) for entry in self.entries)
+        """With its normalised text and its analysis, each entry that is more than marks and has
+        known cuts and tags.
+        """
+        whole = (entry for entry in self.entries if not any(map(is_partial, entry.tokens)))
+        spelt = ((entry, aligner.normalise(entry.raw)) for entry in whole)
         return [(e, s.text, aligner.analysis(s, e.tokens)) for e, s in spelt if s.text]

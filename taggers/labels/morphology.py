@@ -1,4 +1,4 @@
-"""Lemmas and features from a treebank's dictionary, and from affixes for the words it lacks."""
+"""Lemmas, features and roots: from the treebank's words, then a dictionary, then affixes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -7,12 +7,17 @@ from difflib import SequenceMatcher
 from functools import cached_property
 
 from taggers.document import Word
-from taggers.labels.analysis import Bundle
+from taggers.labels.analysis import Bundle, is_open_features
+from taggers.labels.dictionary import Dictionary
 from taggers.text.letters import without_marks
 
 #: How much likelier an edit is if it gives a known lemma.
 _KNOWN_LEMMA = 20
 _SURE = 0.9
+#: A second lemma for one form, tag and features needs so many uses for a tagger to learn it.
+_MIN_HOMOGRAPH_USES = 10
+#: In a bundle, this follows the features of such a lemma. It never reaches a Word.
+HOMOGRAPH = "|\t"
 
 #: Steps of (position, old, new). A position under zero counts from one past the word's end.
 Edit = tuple[tuple[int, str, str], ...]
@@ -58,7 +63,7 @@ def _bundle_contexts(form: str, tag: str) -> tuple[str, ...]:
 
 @dataclass
 class Morphology:
-    """Every field is plain JSON, and is used as it is loaded, so that a model opens at once."""
+    """Every field is used as it is loaded, so that a model opens at once."""
 
     bundles: list[Bundle] = field(default_factory=list)
     #: "tag form" to its (bundle, lemma) pairs, commonest first.
@@ -69,15 +74,27 @@ class Morphology:
     affix_edits: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
     #: "tag lemma" for every lemma: an edit that gives one of these is more likely right.
     lemmas: list[str] = field(default_factory=list)
+    #: "tag form lemma" for each lemma that only its context tells from a commoner one.
+    homographs: list[str] = field(default_factory=list)
+    #: The tags whose words are their own lemmas.
+    uninflected: list[str] = field(default_factory=list)
+    #: From "tag lemma".
+    roots: dict[str, str] = field(default_factory=dict)
+    dictionary: Dictionary | None = None
 
     @classmethod
-    def learn(cls, words: Iterable[tuple[Word, int]]) -> "Morphology":
+    def learn(
+        cls, words: Iterable[tuple[Word, int]], dictionary: Dictionary | None = None
+    ) -> "Morphology":
         """From words with their counts."""
+        words = [(word, count) for word, count in words if not is_open_features(word.feats)]
+        homographs = _homographs(words)
+        bundle_of = cls(homographs=homographs).bundle_of
         counts: Counter[tuple[str, str, Bundle, str | None]] = Counter()
-        for w, count in words:
-            counts[without_marks(w.form), w.pos, (w.xpos, w.feats), w.lemma] += count
+        for word, count in words:
+            counts[without_marks(word.form), word.pos, bundle_of(word), word.lemma] += count
         if all(bundle == (None, None) and lemma is None for _, _, bundle, lemma in counts):
-            return cls()
+            return cls(dictionary=dictionary)
         bundles: dict[Bundle, int] = {}
         edits: dict[Edit, int] = {}
         entries: dict[str, dict[int, str | None]] = defaultdict(dict)
@@ -90,7 +107,8 @@ class Morphology:
             for context in _bundle_contexts(form, tag):
                 bundle_votes[context][number] += 1
             if lemma is not None:
-                edit = edits.setdefault(edit_between(form, lemma), len(edits))
+                # An edit cannot tell an unknown word's diacritics, so it does not guess them.
+                edit = edits.setdefault(edit_between(form, without_marks(lemma)), len(edits))
                 for context in _edit_contexts(form, tag, number):
                     edit_votes[context][edit] += 1
         return cls(
@@ -107,8 +125,22 @@ class Morphology:
                 for context, votes in edit_votes.items()
                 if votes.total() > 1
             },
-            sorted({f"{tag} {lemma}" for _, tag, _, lemma in counts if lemma}),
+            sorted({f"{tag} {without_marks(lemma)}" for _, tag, _, lemma in counts if lemma}),
+            homographs,
+            _uninflected_tags(word for word, _ in words),
+            {
+                f"{word.pos} {word.lemma}": word.root
+                for word, _ in sorted(words, key=lambda counted: counted[1])
+                if word.root and word.lemma
+            },
+            dictionary,
         )
+
+    def bundle_of(self, word: Word) -> Bundle:
+        """What a tagger should learn for a treebank's word."""
+        if self.homographs and word.lemma and _homograph_key(word) in self._homographs:
+            return word.xpos, f"{word.feats or ''}{HOMOGRAPH}{word.lemma}"
+        return word.xpos, word.feats
 
     def bundle(self, form: str, tag: str) -> Bundle:
         if readings := self.words.get(f"{tag} {form}"):
@@ -128,9 +160,19 @@ class Morphology:
                     return lemma
             if readings[0][1]:
                 return readings[0][1]
+        if tag in self.uninflected:
+            return form
+        listed = self.dictionary and self.dictionary.lemma(form, tag, bundle[1])
+        return listed or self._edited(form, tag, number)
+
+    def root(self, lemma: str, tag: str) -> str | None:
+        listed = self.roots.get(f"{tag} {lemma}")
+        return listed or (self.dictionary and self.dictionary.root(lemma, tag))
+
+    def _edited(self, form: str, tag: str, bundle: int) -> str:
         votes: dict[int, float] = {}
         weight = 1.0
-        for context in _edit_contexts(form, tag, number):
+        for context in _edit_contexts(form, tag, bundle):
             for edit, share in self.affix_edits.get(context, ()):
                 votes[edit] = votes.get(edit, 0.0) + weight * share
                 # A long record with hardly an exception needs no second opinion.
@@ -158,3 +200,35 @@ class Morphology:
     @cached_property
     def _lemmas(self) -> frozenset[str]:
         return frozenset(self.lemmas)
+
+    @cached_property
+    def _homographs(self) -> frozenset[str]:
+        return frozenset(self.homographs)
+
+
+def _homograph_key(word: Word) -> str:
+    return f"{word.pos} {without_marks(word.form)} {word.lemma}"
+
+
+def _homographs(words: list[tuple[Word, int]]) -> list[str]:
+    rivals: dict[tuple[str | None, ...], Counter[str]] = defaultdict(Counter)
+    for word, count in words:
+        if word.lemma:
+            reading = without_marks(word.form), word.pos, word.xpos, word.feats
+            rivals[reading][_homograph_key(word)] += count
+    return sorted(
+        {
+            key
+            for uses in rivals.values()
+            for key, count in uses.most_common()[1:]
+            if count >= _MIN_HOMOGRAPH_USES
+        }
+    )
+
+
+def _uninflected_tags(words: Iterable[Word]) -> list[str]:
+    same: dict[str, Counter[bool]] = defaultdict(Counter)
+    for word in words:
+        if word.lemma:
+            same[word.pos][word.lemma == without_marks(word.form)] += 1
+    return sorted(tag for tag, counts in same.items() if counts[True] > 100 * (counts[False] + 1))

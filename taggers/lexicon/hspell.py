@@ -11,6 +11,7 @@ from taggers.lexicon.analyser import Reading
 _ENCODING = "iso-8859-8"
 # Hspell would cut anything else into several words, or none.
 _WORD = re.compile('[א-ת]{1,25}(?:"[א-ת]{1,3})?')
+_TAKES_GERESH = re.compile("[גזצץ]")
 _SPLIT = re.compile(r".*: (?:(.*)\+)?.*")
 _ENTRY = re.compile(r"\t(.*)\((.*)\)")
 _MARKED = ("פרטי", "סמיכות", "הווה", "מקור", "ציווי")
@@ -24,7 +25,23 @@ class Hspell:
     def analyse(self, tokens: Sequence[str]) -> list[list[Reading]]:
         words = [token for token in dict.fromkeys(tokens) if _WORD.fullmatch(token)]
         readings = dict(zip(words, map(_readings, _answers(words)), strict=True))
+        guesses = [(w, guess) for w in words for guess in _with_geresh(w, bool(readings[w]))]
+        answers = _answers([guess for _, guess in guesses])
+        for (word, _), answer in zip(guesses, answers, strict=True):
+            readings[word] += _readings(answer)
         return [readings.get(token, []) for token in tokens]
+
+
+def _with_geresh(word: str, is_known: bool) -> list[str]:
+    """Normalising drops a geresh, and Hspell needs it. These are the word's spellings with one."""
+    if '"' in word:
+        return []
+    guesses = [f"{word[: m.end()]}'{word[m.end() :]}" for m in _TAKES_GERESH.finditer(word)]
+    if len(guesses) > 1:
+        guesses.append(_TAKES_GERESH.sub(r"\g<0>'", word))
+    if not is_known:
+        guesses.append(f"{word}'")  # an abbreviation
+    return list(dict.fromkeys(guesses))
 
 
 def _answers(words: list[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Models that are folders: model.json, any arrays beside it, and the models that they build on."""
 
-import json
 import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
@@ -24,7 +23,7 @@ from taggers.hmm.tagger import HmmTagger
 from taggers.labels.conventions import Conventions
 from taggers.pipeline.calibration import Calibration
 from taggers.pipeline.protocol import Labeller, Model
-from taggers.pipeline.saved import FORMAT_VERSION, MODEL_JSON, check_version, damaged
+from taggers.pipeline.saved import FORMAT_VERSION, MODEL_JSON, check_version, damaged, pack, unpack
 from taggers.pipeline.token_labeller import Tokeniser, TokenLabeller
 
 #: Where a folder keeps the models inside it.
@@ -41,22 +40,16 @@ _TOKEN_TAGGERS: dict[str, Any] = {
 
 def save_folder(folder: Path, kind: str, model: Model, contents: dict[str, Any]) -> None:
     """The JSON is written last, so that a folder that has it is whole."""
-    count = 0
-
-    def beside(array: np.ndarray) -> dict[str, int]:
-        nonlocal count
-        with replacing(folder / f"array{count}.npy") as draft, draft.open("wb") as file:
-            np.save(file, array, allow_pickle=False)
-        count += 1
-        return {"$array": count - 1}
-
     head = {
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "calibration": asdict(model.calibration),
     }
-    description = {**head, "conventions": model.conventions.to_json(), **contents}
-    write_text(folder / MODEL_JSON, json.dumps(description, ensure_ascii=False, default=beside))
+    text, arrays = pack({**head, "conventions": model.conventions.to_json(), **contents})
+    for number, array in enumerate(arrays):
+        with replacing(folder / f"array{number}.npy") as draft, draft.open("wb") as file:
+            np.save(file, array, allow_pickle=False)
+    write_text(folder / MODEL_JSON, text)
 
 
 def include(source: Path, folder: Path, name: str) -> str:
@@ -78,18 +71,14 @@ def include(source: Path, folder: Path, name: str) -> str:
 def open_folder(
     folder: Path, open_model: Callable[[Path], Model], members: Mapping[str, StrPath]
 ) -> Model:
-    def array(value: dict[str, Any]) -> Any:
-        return (
-            np.load(folder / f"array{int(value['$array'])}.npy", allow_pickle=False)
-            if value.keys() == {"$array"}
-            else value
-        )
+    def array(number: int) -> np.ndarray:
+        return np.load(folder / f"array{number}.npy", allow_pickle=False)
 
     def part(name: str) -> Model:
         return open_model(folder / PARTS / Path(name).name)
 
     try:
-        data = json.loads((folder / MODEL_JSON).read_bytes(), object_hook=array)
+        data = unpack((folder / MODEL_JSON).read_bytes(), array)
         check_version(data, folder)
         conventions, calibration = (
             Conventions.from_json(data["conventions"]),

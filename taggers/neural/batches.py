@@ -13,6 +13,7 @@ import torch
 from torch import Tensor
 
 from taggers.labels.codec import E, Labels
+from taggers.labels.partial import PartialCodec
 from taggers.neural.encoder import Pieces
 from taggers.neural.model import CrfModel
 from taggers.neural.noise import Characters, hide_names, respell
@@ -37,10 +38,14 @@ class Batch:
     labels: Tensor
     rewrites: Tensor
     boundaries: Tensor
+    #: (characters, 4, tags): the labels that count as right. Empty if only `labels` do.
+    allowed_labels: Tensor
     #: For each word, the first and last character of its segment, and its bundle.
     firsts: Tensor
     lasts: Tensor
     bundles: Tensor
+    #: (words, bundles): those that count as right.
+    allowed_bundles: Tensor
     #: For each chunk, longest first.
     weights: Tensor
 
@@ -68,8 +73,9 @@ class Batcher:
         self.table, self.features, self.uses = table, features, uses
         self.vocabulary, self.codec = model.vocabulary, model.codec
         self.encoder = model.network.encoder.spec if model.network.encoder else None
-        name = (model.conventions.kind_tags["foreign"],)
-        self.names = [number for number, tags in enumerate(model.codec.tags) if tags == name]
+        self.partial_codec = PartialCodec(model.codec)
+        names = {(model.conventions.kind_tags["foreign"],), ("PROPN",)}
+        self.names = [number for number, tags in enumerate(model.codec.tags) if tags in names]
         self.words_of_tag = np.array([len(tags) for tags in model.codec.tags])
 
     def build(
@@ -85,9 +91,9 @@ class Batcher:
             pc.list_flatten(rows[name]).to_numpy().astype(np.int64) for name in Labels._fields
         )
         codes, lengths = code_points(rows["text"].to_pylist())
-        chars = Characters(
-            codes, labels, rewrites, boundaries, np.repeat(np.arange(len(lengths)), lengths)
-        )
+        choices, label_masks = _masks(rows["label_choices"], self.partial_codec.label_mask)
+        chunk = np.repeat(np.arange(len(lengths)), lengths)
+        chars = Characters(codes, labels, rewrites, boundaries, choices, chunk)
         tags = len(self.codec.tags)
         if noise:
             settings, rng = noise
@@ -114,6 +120,10 @@ class Batcher:
         firsts, words = np.append(0, lasts[:-1] + 1), self.words_of_tag[chars.labels[lasts] % tags]
         packed, tensor = packing.inverse(), torch.from_numpy
         windows = [chunks[at : at + length] for at in range(0, len(chunks), length)]
+        allowed_labels = np.zeros((0, 4, tags), bool)
+        if chars.choices.any():
+            allowed_labels = _allowed(chars.labels, label_masks[chars.choices])[packing.flat]
+        choices, bundle_masks = _masks(rows["bundle_choices"], self.partial_codec.bundle_mask)
         return Batch(
             rows=tensor(embedding_rows),
             groups=length_groups(spelling_lengths),
@@ -125,9 +135,11 @@ class Batcher:
             labels=tensor(chars.labels[packing.flat]),
             rewrites=tensor(chars.rewrites[packing.flat]),
             boundaries=tensor(chars.boundaries[packing.flat]),
+            allowed_labels=tensor(allowed_labels),
             firsts=tensor(np.repeat(packed[firsts], words)),
             lasts=tensor(np.repeat(packed[lasts], words)),
             bundles=tensor(bundles),
+            allowed_bundles=tensor(_allowed(bundles, bundle_masks[choices])),
             weights=tensor(rows["weight"].to_numpy()[packing.order]),
         )
 
@@ -141,6 +153,20 @@ class Batcher:
             draws = rng.random(len(lengths))
             least = np.repeat(settings.rare_dropout * draws / (1 - draws), lengths)
             rows *= self.uses[rows] > np.minimum(least, 20 * settings.rare_dropout)[:, None]
+
+
+def _masks(column: pa.ChunkedArray, mask: Callable[[str], np.ndarray]) -> tuple[Ints, np.ndarray]:
+    """A number for each of a column's choices, and the mask for each number. 0 stands for none."""
+    choices = pc.list_flatten(column)
+    distinct = sorted({"", *pc.unique(choices).to_pylist()})
+    numbers = pc.index_in(choices, pa.array(distinct)).to_numpy().astype(np.int64)
+    return numbers, np.stack([mask(choice) for choice in distinct])
+
+
+def _allowed(gold: Ints, others: np.ndarray) -> np.ndarray:
+    """The masks of the other right answers, with the gold ones added."""
+    others.reshape(len(gold), -1)[np.arange(len(gold)), gold] = True
+    return others
 
 
 class TrainingBatches(torch.utils.data.Dataset[Batch]):

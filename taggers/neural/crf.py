@@ -46,11 +46,21 @@ class CRF(nn.Module):
                 total = total[:going] + move * (steps[at][:going] >= E * tags)
         return torch.cat(finished[::-1])
 
-    def log_probability(self, emissions: Tensor, sizes: list[int], labels: Tensor) -> Tensor:
+    def log_probability(
+        self, emissions: Tensor, sizes: list[int], labels: Tensor, allowed: Tensor | None = None
+    ) -> Tensor:
+        """For each chunk, that of its labels, or of all the paths through the `allowed` ones.
+
+        `allowed` has the emissions' shape.
+        """
         # Sums of exponentials need float32, whatever precision the network runs in.
         with torch.autocast("cuda" if emissions.is_cuda else "cpu", enabled=False):
             emissions = emissions.float()
-            return self.score(emissions, sizes, labels) - self.log_partition(emissions, sizes)
+            if allowed is None:
+                right = self.score(emissions, sizes, labels)
+            else:
+                right = self.log_partition(emissions.where(allowed, float(FORBIDDEN)), sizes)
+            return right - self.log_partition(emissions, sizes)
 
     def chain(self) -> Chain:
         return Chain(

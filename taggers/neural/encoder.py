@@ -118,6 +118,16 @@ class Encoder(nn.Module):
         ).last_hidden_state.flatten(0, 1)
         return self.projection(torch.cat([states[pieces.first], states[pieces.last]], 1))
 
+    def freeze(self, layers: int) -> None:
+        """Stop training the lowest layers, and all that comes before them."""
+        if not layers:
+            return
+        depth = self.model.config.num_hidden_layers
+        stacks = (part for part in self.model.modules() if isinstance(part, nn.ModuleList))
+        stack = next(part for part in stacks if len(part) == depth)
+        self.model.requires_grad_(False)
+        stack[layers:].requires_grad_(True)
+
     def use_int8(self) -> None:
         """For tagging only. It pays on a processor with VNNI, and is slower on others."""
         for parent in list(self.model.modules()):

@@ -109,5 +109,5 @@ def torch_model(
         if name in WEIGHTS or name.startswith("crf.")
     }
     engine = TorchEngine(model.network, choose_device(device))
-    labeller = CrfLabeller(engine, model.codec, model.vocabulary, model.settings.analysers, weights)
+    labeller = CrfLabeller(engine, model.codec, model.vocabulary, model.features(), weights)
     return Model(labeller, model.conventions, model.calibration, model.settings.scheme)

@@ -9,7 +9,6 @@ from taggers.errors import TaggersError
 from taggers.neural.graph import Graph
 from taggers.neural.model import CrfModel
 from taggers.runtime.exported import Export, as_iobes
-from taggers.runtime.features import GRAMS, HINTS
 from taggers.runtime.int8 import STATE_STEP
 
 
@@ -28,7 +27,7 @@ def export(model: CrfModel, int8: bool) -> Export:
         arrays["embedding.scale"] = scale
         weights = {name: array.astype(np.float32) for name, array in arrays.items()}
     graphs = {
-        "spell": _spell(Graph(weights, int8), GRAMS + HINTS * bool(model.settings.analysers)),
+        "spell": _spell(Graph(weights, int8), model.features().columns),
         "contextualise": _contextualise(Graph(weights, int8), model.settings.context_layers),
         "emit": _emit(Graph(weights, int8), model.settings.scheme),
     }

@@ -1,6 +1,5 @@
 """A CRF model: its network with all that surrounds it, and its place in a checkpoint."""
 
-import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -15,8 +14,8 @@ from taggers.neural.encoder import Encoder, EncoderSpec
 from taggers.neural.network import Network
 from taggers.neural.settings import NetworkSettings
 from taggers.pipeline.calibration import Calibration
-from taggers.pipeline.saved import FORMAT_VERSION, check_version, damaged
-from taggers.runtime.features import Vocabulary
+from taggers.pipeline.saved import FORMAT_VERSION, check_version, damaged, pack, unpack
+from taggers.runtime.features import Features, Vocabulary
 
 
 @dataclass
@@ -28,8 +27,11 @@ class CrfModel:
     network: Network
     calibration: Calibration = field(default_factory=Calibration)
 
+    def features(self) -> Features:
+        return Features(self.settings.analysers, self.conventions.morphology.dictionary)
+
     def description(self) -> dict[str, Any]:
-        """Everything but the arrays, as JSON values."""
+        """Everything but the network's arrays, ready for `pack`."""
         return {
             "format_version": FORMAT_VERSION,
             "kind": "crf",
@@ -62,9 +64,11 @@ class CrfModel:
     def checkpoint(self) -> dict[str, Any]:
         """Only tensors and plain values. The weights are named as Lightning names them."""
         encoder = self.network.encoder
+        text, arrays = pack(self.description())
         return {
             "format_version": FORMAT_VERSION,
-            "description": json.dumps(self.description(), ensure_ascii=False),
+            "description": text,
+            "arrays": [torch.tensor(array) for array in arrays],
             "keys": torch.from_numpy(self.vocabulary.keys.astype(np.int64)),
             "encoder": asdict(encoder.spec) if encoder else None,
             "state_dict": {
@@ -81,9 +85,10 @@ class CrfModel:
                 name.removeprefix("network."): value
                 for name, value in checkpoint["state_dict"].items()
             }
-            return cls.described(
-                json.loads(checkpoint["description"]), checkpoint["keys"].numpy(), weights, encoder
+            description = unpack(
+                checkpoint["description"], lambda number: checkpoint["arrays"][number].numpy()
             )
+            return cls.described(description, checkpoint["keys"].numpy(), weights, encoder)
         except TaggersError:
             raise
         except (KeyError, TypeError, ValueError, RuntimeError) as error:

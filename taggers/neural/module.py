@@ -48,6 +48,8 @@ class TaggerModule(pl.LightningModule):
         self.dev_f1 = SegmentF1(len(model.codec.tags))
         ranges = torch.tensor([model.codec.bundle_ranges[tag] for tag, _, _ in model.codec.bundles])
         self.register_buffer("owner", ranges[:, 0].clone(), persistent=False)
+        if self.network.encoder:
+            self.network.encoder.freeze(recipe.optim.frozen_layers)
         if recipe.optim.freeze_encoder:
             network = self.network
             for part in (
@@ -77,7 +79,10 @@ class TaggerModule(pl.LightningModule):
 
     def loss(self, batch: Batch) -> Tensor:
         network, hidden = self.network, self(batch)
-        likelihood = network.crf.log_probability(network.emit(hidden), batch.sizes, batch.labels)
+        allowed = batch.allowed_labels if len(batch.allowed_labels) else None
+        likelihood = network.crf.log_probability(
+            network.emit(hidden), batch.sizes, batch.labels, allowed
+        )
         words = torch.cat(
             [hidden.index_select(0, batch.firsts), hidden.index_select(0, batch.lasts)], 1
         )
@@ -85,12 +90,14 @@ class TaggerModule(pl.LightningModule):
         heads = [
             (network.rewrite(hidden, batch.labels), batch.rewrites),
             (network.boundary(hidden, batch.labels), batch.boundaries),
-            (network.bundle(words).masked_fill(illegal, -1e4), batch.bundles),
         ]
         others = [
             cross_entropy(scores.float(), gold, ignore_index=-1, reduction="sum")
             for scores, gold in heads
         ]
+        bundles = network.bundle(words).float().masked_fill(illegal, -1e4).log_softmax(1)
+        right_bundles = bundles.where(batch.allowed_bundles, -1e4).logsumexp(1)
+        others.append(-right_bundles.where(batch.bundles >= 0, 0).sum())
         return (sum(others) - (likelihood * batch.weights).sum()) / len(batch.weights)
 
     def training_step(self, batch: Batch, number: int) -> Tensor:
@@ -107,6 +114,9 @@ class TaggerModule(pl.LightningModule):
         predicted, order = self.network.crf.chain().viterbi(emissions, packing), packing.inverse()
         scored = np.empty(len(packing.order), bool)
         scored[packing.order] = batch.weights.cpu().numpy() > 0
+        if len(batch.allowed_labels):
+            is_open = batch.allowed_labels.sum((1, 2)) > 1
+            scored[batch.chunk[is_open].cpu().numpy()] = False
         self.dev_f1.update(
             predicted[order], batch.labels.cpu().numpy()[order], scored[packing.chunk][order]
         )

@@ -20,6 +20,8 @@ class Characters:
     labels: Ints
     rewrites: Ints
     boundaries: Ints
+    #: Numbers the other labels that would be right too; 0 for none.
+    choices: Ints
     chunk: Ints
 
     def only(self, kept: np.ndarray) -> "Characters":
@@ -53,6 +55,7 @@ def hide_names(
     segment = np.cumsum((position == B) | (position == S)) - 1
     respelt = np.add.reduceat(chars.rewrites != 0, starts_of(np.bincount(segment))) > 0
     hidden = ((rng.random(len(respelt)) < share) & ~respelt)[segment] & np.isin(tag, names)
+    hidden &= chars.choices == 0
     chars.codes = np.where(hidden, ord(NAME), chars.codes)
     chars.labels = np.where(hidden, S * tags + tag, chars.labels)
     return chars.only(~hidden | (position >= E))

@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import chain
 
 import datasets
@@ -11,18 +10,19 @@ import numpy as np
 import torch
 
 from taggers import __version__
-from taggers.document import Sentence, sentence_of
+from taggers.document import Sentence
 from taggers.files import cache_folder, fingerprint
 from taggers.labels.analysis import ended
 from taggers.labels.codec import Codec
 from taggers.labels.conventions import Conventions
-from taggers.labels.examples import Aligner
+from taggers.labels.dictionary import Dictionary
+from taggers.labels.examples import Aligner, Example
 from taggers.labels.inventory import Inventory
 from taggers.neural.encoder import Encoder
 from taggers.neural.model import CrfModel
 from taggers.neural.network import Network
 from taggers.neural.settings import DataSettings, Recipe
-from taggers.neural.table import Row, cached_table
+from taggers.neural.table import SCHEMA, cached_table
 from taggers.neural.transfer import transfer
 from taggers.runtime.features import Features, Vocabulary
 from taggers.text.normalise import NAME
@@ -37,6 +37,7 @@ class TrainingData:
     key: str
     #: Model-labelled text to learn from as well.
     silver: Iterable[Sentence] | None = None
+    dictionary: Dictionary | None = None
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,9 @@ class Prepared:
 def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
     inventory = Inventory.of(data.train)
     conventions = Conventions.learn(
-        inventory, start.conventions if start else None, recipe.keep_labels
+        inventory, start.conventions if start else None, recipe.keep_labels, data.dictionary
     )
-    aligner = Aligner(conventions.normaliser)
+    aligner = Aligner(conventions.normaliser, conventions.morphology)
     examples = (
         (text, analysis, entry.count) for entry, text, analysis in inventory.analysed(aligner)
     )
@@ -62,16 +63,21 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
 
     def table(name: str, sentences: Iterable[Sentence]) -> datasets.Dataset:
         key = fingerprint(
-            __version__, data.key, name, asdict(conventions.normaliser), codec.to_json()
+            __version__,
+            SCHEMA.names,
+            data.key,
+            name,
+            asdict(conventions.normaliser),
+            codec.to_json(),
         )
         return cached_table(
-            cache_folder() / "tables" / f"{key}.arrow", _rows(sentences, aligner), codec
+            cache_folder() / "tables" / f"{key}.arrow", _examples(sentences, aligner), codec
         )
 
     parts = [table("train", data.train)]
     if data.silver is not None:
         parts.append(table("silver", data.silver))
-    features = Features(recipe.network.analysers)
+    features = Features(recipe.network.analysers, conventions.morphology.dictionary)
     own_keys, counts = _common_keys(parts, features, recipe.data)
     keys = np.unique(
         np.concatenate([own_keys, start.vocabulary.keys if start else np.zeros(1, np.uint32)])
@@ -94,26 +100,28 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
     return Prepared(model, features, train, table("dev", data.dev), uses)
 
 
-def _rows(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Iterator[Row]]:
-    def rows() -> Iterator[Row]:
+def _examples(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Iterator[Example]]:
+    def examples() -> Iterator[Example]:
         for example in aligner.running(_some_spaced(sentences)):
-            analysis = example.analysis
-            if analysis and example.spelling.ending is Ending.NONE:
+            if example.aligned and example.spelling.ending is Ending.NONE:
                 # A headline ends where its paragraph does, which a window cannot see.
-                analysis = ended(analysis)
-            yield example.spelling.text, analysis, 1.0
+                example = example._replace(aligned=ended(example.aligned))
+            yield example
 
-    return rows
+    return examples
 
 
 def _some_spaced(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
     """Now and then, put spaces between all tokens, as tokenised input has them."""
     for number, sentence in enumerate(sentences, 1):
-        yield (
-            sentence
-            if number % 20
-            else sentence_of([(t.text, t.words, True) for t in deepcopy(sentence.tokens)])
-        )
+        if number % 20:
+            yield sentence
+        else:
+            tokens = [
+                replace(token, start=token.start + gaps, end=token.end + gaps)
+                for gaps, token in enumerate(sentence.tokens)
+            ]
+            yield replace(sentence, tokens=tokens)
 
 
 def _common_keys(

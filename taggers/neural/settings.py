@@ -52,6 +52,8 @@ class OptimSettings:
     patience: int = 8
     #: Train only the layers above the BiLSTMs.
     freeze_encoder: bool = False
+    #: Leave so many of a transformer's lowest layers as they are, which saves their backward pass.
+    frozen_layers: int = 0
 
 
 @dataclass

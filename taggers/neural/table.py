@@ -8,35 +8,40 @@ import datasets
 import pyarrow as pa
 
 from taggers.files import replacing
-from taggers.labels.analysis import Analysis
 from taggers.labels.codec import Codec, Labels, positions
-
-#: A normalised chunk, its analysis if it has one, and how much that counts in the loss.
-Row = tuple[str, Analysis | None, float]
+from taggers.labels.examples import Example
+from taggers.labels.partial import Choices, PartialCodec
 
 SCHEMA = pa.schema(
     [
         ("text", pa.string()),
         *((name, pa.list_(pa.int32())) for name in Labels._fields),
+        *((name, pa.list_(pa.string())) for name in Choices._fields),
         ("weight", pa.float32()),
     ]
 )
 
 
-def cached_table(path: Path, rows: Callable[[], Iterable[Row]], codec: Codec) -> datasets.Dataset:
+def cached_table(
+    path: Path, examples: Callable[[], Iterable[Example]], codec: Codec
+) -> datasets.Dataset:
     if not path.exists():
-        encoded = (_encode(row, codec) for row in rows())
+        partial_codec = PartialCodec(codec)
+        rows = (_row(example, partial_codec) for example in examples())
         with replacing(path) as draft, pa.ipc.new_stream(str(draft), SCHEMA) as writer:
-            while part := list(islice(encoded, 20_000)):
+            while part := list(islice(rows, 20_000)):
                 writer.write_batch(pa.record_batch(list(zip(*part, strict=True)), SCHEMA))
     return datasets.Dataset.from_file(str(path))
 
 
-def _encode(row: Row, codec: Codec) -> tuple[object, ...]:
-    text, analysis, weight = row
-    if labels := analysis and codec.encode(analysis):
-        return text, *labels, weight
+def _row(example: Example, partial_codec: PartialCodec) -> tuple[object, ...]:
+    text = example.spelling.text
+    if encoded := example.aligned and partial_codec.encode(example.aligned, example.tokens):
+        labels, choices = encoded
+        return text, *labels, *choices, 1.0
     # It still serves as context: give it any legal path, and no weight.
+    tags = partial_codec.codec.tags
+    path = [position * len(tags) for position in positions(len(text))]
     unknown = [-1] * len(text)
-    path = [position * len(codec.tags) for position in positions(len(text))]
-    return text, path, unknown, unknown, [-1] * len(codec.tags[0]), 0.0
+    labels = Labels(path, unknown, unknown, [-1] * len(tags[0]))
+    return text, *labels, [""] * len(text), [""] * len(tags[0]), 0.0

@@ -46,8 +46,9 @@ class Draft:
                         at + a,
                         at + b,
                         sure if n == CERTAIN or not own else own[base + n],
+                        root,
                     )
-                    for f, p, x, m, lemma, a, b, n in planned
+                    for f, p, x, m, lemma, root, a, b, n in planned
                 ]
                 confidence = sure if number == CERTAIN or not whole else whole[base + number]
                 tokens.append(Token(text, at + start, at + end, words, confidence, segments))

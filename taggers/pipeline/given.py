@@ -148,7 +148,7 @@ def _fill(
                 word.start, word.end = (chunk.start + chunk.spelling.cuts[edge] for edge in span)
             bundle = segment.bundles[at] if segment.bundles and tags == segment.tags else None
             word.pos = tag
-            word.xpos, word.feats, word.lemma = annotate(
+            word.xpos, word.feats, word.lemma, word.root = annotate(
                 renderer.conventions, without_marks(word.form), tag, bundle
             )
             if token.confidence is not None:

@@ -17,8 +17,8 @@ from taggers.text.sentences import Ending, ending_of
 #: In place of a segment's number, for what the user's lexicon or a rule has decided.
 CERTAIN = -1
 
-#: Word's fields up to its span in the chunk, then the segment that gives its confidence.
-WordPlan = tuple[str, str, str | None, str | None, str | None, int, int, int]
+#: An Annotated word, its span in the chunk, and the segment that gives its confidence.
+WordPlan = tuple[str, str, str | None, str | None, str | None, str | None, int, int, int]
 #: A token's text and span, the segment that gives its confidence, its words, and its segments.
 TokenPlan = tuple[str, int, int, int, tuple[WordPlan, ...], Analysis]
 

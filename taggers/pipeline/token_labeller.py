@@ -75,10 +75,11 @@ def _places(chunk: str) -> Iterator[tuple[int, tuple[str, ...]]]:
 
 def training_tokens(examples: Iterable[Example]) -> Iterator[tuple[str, Analysis]]:
     """The tokens that a Tokeniser could find. Those that touch by letters stay together."""
-    for _, (text, *_), analysis, _ in examples:
+    for example in examples:
+        text = example.spelling.text
         start = 0
         pending: Analysis = ()
-        for _, end, token in tokens_of(bare(analysis or ())):
+        for _, end, token in tokens_of(bare(example.analysis or ())):
             pending += token
             if end == len(text) or not text[end - 1 : end + 1].isalpha():
                 yield text[start:end], pending

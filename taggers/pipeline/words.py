@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 from taggers.labels.analysis import KEEP, Bundle, Segment, spell
 from taggers.labels.conventions import Conventions
+from taggers.labels.morphology import HOMOGRAPH
 from taggers.labels.stems import is_suffixed
 from taggers.text.letters import without_marks
 from taggers.text.normalise import Spelling
 
-#: Word's fields up to its lemma.
-Annotated = tuple[str, str, str | None, str | None, str | None]
+#: XPOS, FEATS, lemma and root.
+Annotation = tuple[str | None, str | None, str | None, str | None]
+#: A word's form and tag, and its Annotation.
+Annotated = tuple[str, str, str | None, str | None, str | None, str | None]
 
 
 def words_of(
@@ -41,19 +44,20 @@ def _listed_form(conventions: Conventions, typed: str, normalised: str, tag: str
     return normalised if use and normalised[0].isalpha() else typed
 
 
-def annotate(
-    conventions: Conventions, form: str, tag: str, bundle: Bundle | None
-) -> tuple[str | None, str | None, str | None]:
-    """XPOS, FEATS and lemma. Signs, numbers and Latin words are their own lemmas."""
+def annotate(conventions: Conventions, form: str, tag: str, bundle: Bundle | None) -> Annotation:
+    """Signs, numbers and Latin words are their own lemmas."""
     morphology = conventions.morphology
     if not morphology.bundles:
-        return None, None, None
-    bundle = bundle or morphology.bundle(form, tag)
+        return None, None, None, None
+    xpos, feats = bundle = bundle or morphology.bundle(form, tag)
+    if feats and HOMOGRAPH in feats:
+        feats = feats.partition(HOMOGRAPH)[0] or None
     if not morphology.lemmas:
-        return *bundle, None
+        return xpos, feats, None, None
     if not any(map(str.isalpha, form)) or (form.isascii() and conventions.normaliser.script):
-        return *bundle, form
-    return *bundle, morphology.lemma(form, tag, bundle)
+        return xpos, feats, form, None
+    lemma = morphology.lemma(form, tag, bundle)
+    return xpos, feats, lemma, lemma and morphology.root(lemma, tag)
 
 
 def in_token(segment: Segment, shared: bool) -> Segment:

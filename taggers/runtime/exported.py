@@ -1,7 +1,6 @@
 """An exported model: one zip file of three ONNX graphs, the weights as arrays, and JSON."""
 
 import io
-import json
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -14,9 +13,9 @@ from taggers.labels.codec import B, Codec, I
 from taggers.labels.conventions import Conventions
 from taggers.pipeline.calibration import Calibration
 from taggers.pipeline.protocol import Model
-from taggers.pipeline.saved import MODEL_JSON, check_version, damaged
+from taggers.pipeline.saved import MODEL_JSON, check_version, damaged, pack, unpack
 from taggers.runtime.compiled import aligned
-from taggers.runtime.features import Vocabulary
+from taggers.runtime.features import Features, Vocabulary
 from taggers.runtime.labeller import CrfLabeller
 from taggers.runtime.lstm import best_engine
 from taggers.runtime.onnx_engine import GRAPHS
@@ -31,9 +30,11 @@ class Export:
     arrays: dict[str, np.ndarray]
 
     def save(self, path: StrPath) -> None:
-        members = {MODEL_JSON: json.dumps(self.description, ensure_ascii=False).encode()}
+        text, described = pack(self.description)
+        arrays = self.arrays | {f"array{n}": array for n, array in enumerate(described)}
+        members = {MODEL_JSON: text.encode()}
         members |= {f"{name}.onnx": graph for name, graph in self.graphs.items()}
-        for name, array in self.arrays.items():
+        for name, array in arrays.items():
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
             members[f"{name}.npy"] = buffer.getvalue()
         with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
@@ -46,13 +47,13 @@ class Export:
     def load(cls, path: StrPath) -> "Export":
         try:
             with zipfile.ZipFile(path) as archive:
-                description = json.loads(archive.read(MODEL_JSON))
                 graphs = {name: archive.read(f"{name}.onnx") for name in GRAPHS}
                 names = [name for name in archive.namelist() if name.endswith(".npy")]
                 arrays = {
                     name[:-4]: aligned(np.load(archive.open(name), allow_pickle=False))
                     for name in names
                 }
+                description = unpack(archive.read(MODEL_JSON), lambda n: arrays.pop(f"array{n}"))
         except (
             zipfile.BadZipFile,
             zlib.error,
@@ -85,8 +86,9 @@ class Export:
             threads or 1,
         )
         codec, vocabulary = Codec.from_json(description["codec"]), Vocabulary(arrays["keys"])
-        labeller = CrfLabeller(engine, codec, vocabulary, network["analysers"], small)
         conventions = Conventions.from_json(description["conventions"])
+        features = Features(network["analysers"], conventions.morphology.dictionary)
+        labeller = CrfLabeller(engine, codec, vocabulary, features, small)
         return Model(
             labeller, conventions, Calibration(**description["calibration"]), network["scheme"]
         )

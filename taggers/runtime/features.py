@@ -9,9 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from taggers.labels.dictionary import Dictionary
 from taggers.lexicon.analyser import Reading
 from taggers.lexicon.analysers import Analysers
 from taggers.memo import Memo
+from taggers.runtime.dictionary_hints import DictionaryHints
 from taggers.runtime.layout import Ints, ranges
 
 Keys = NDArray[np.uint32]
@@ -92,17 +94,26 @@ def _hints(spelling: str, readings: dict[str, list[Reading]]) -> Keys:
 
 
 class Features:
-    """Hashes for spellings: their n-grams, and what any analysers say of them."""
+    """Hashes for spellings: their n-grams, and what any analysers or dictionary say of them."""
 
-    def __init__(self, analysers: Sequence[str] = ()) -> None:
+    def __init__(self, analysers: Sequence[str] = (), dictionary: Dictionary | None = None) -> None:
         self._analysers = Analysers(analysers)
+        self._dictionary = DictionaryHints(dictionary) if dictionary else None
         self._memo: Memo[str, Keys] = Memo(300_000)
 
+    @property
+    def columns(self) -> int:
+        return self.keys(["a"]).shape[1]
+
     def keys(self, spellings: Sequence[str]) -> Keys:
-        keys = gram_keys(*code_points(spellings))
-        if not self._analysers.names:
-            return keys
-        return np.concatenate([keys, np.concatenate(self._memo.get(spellings, self._hints))], 1)
+        """(characters, columns)."""
+        codes, lengths = code_points(spellings)
+        parts = [gram_keys(codes, lengths)]
+        if self._analysers.names:
+            parts.append(np.concatenate(self._memo.get(spellings, self._hints)))
+        if self._dictionary:
+            parts.append(self._dictionary.keys(codes, lengths))
+        return np.concatenate(parts, 1) if len(parts) > 1 else parts[0]
 
     def _hints(self, spellings: list[str]) -> list[Keys]:
         words = list({word for spelling in spellings for word in _LETTERS.findall(spelling)})

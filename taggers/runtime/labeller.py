@@ -57,11 +57,11 @@ class CrfLabeller:
         engine: Engine,
         codec: Codec,
         vocabulary: Vocabulary,
-        analysers: Sequence[str],
+        features: Features,
         weights: Mapping[str, Floats],
     ) -> None:
         self.engine, self.codec, self.vocabulary = engine, codec, vocabulary
-        self.features, self.heads = Features(analysers), Heads(codec, weights)
+        self.features, self.heads = features, Heads(codec, weights)
         self.chain = Chain(*(weights[f"crf.{name}"] for name in ("start", "transitions", "end")))
         can_compile = kernel.compiled and engine.state.base == np.int16
         self.kernel = (

@@ -1,0 +1,1 @@
+"""The data of the bundled models. `configs/bundled.sh` runs these steps."""

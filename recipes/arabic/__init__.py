@@ -1,0 +1,1 @@
+"""The Arabic model's dictionary and training text."""
