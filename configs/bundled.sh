@@ -1,5 +1,5 @@
 #!/bin/bash
-# Rebuild a bundled model: configs/bundled.sh he|he-iahlt|ar
+# Rebuild a bundled model, from a git checkout: configs/bundled.sh he|he-iahlt|ar
 # TAGGERS_DATA holds treebanks/, lexicons/, names/ and raw/. Every step resumes, so it is safe to
 # run this again.
 set -euo pipefail
@@ -8,26 +8,63 @@ name=${1:?give he, he-iahlt or ar}
 runs=${TAGGERS_RUNS:-runs}/bundled-$name
 shared=${TAGGERS_DATA:?set TAGGERS_DATA}
 data=$runs/data
+common=(--dev "$data/dev.conllu" --train "$data"/{train,generated}.conllu --dictionary "$data/dictionary.tsv")
+mkdir -p "$data"
 
-# export_once RUN FILE
-export_once() {
-    [ -e "$2" ] || taggers export -m "$1" -o "$2"
+# Release 0.1's models were distilled from XLM-R on two million words each, which a CPU cannot
+# afford to do often. Their own recipe is this file at that commit.
+release_one() {
+    git show "9081ecc5b64f66707be29e0faa7ce8c30265405d:taggers/models/$name.taggers" > "$runs/release-one.taggers"
+}
+
+# with_hmm TRAINING_ARGUMENTS...: the transformer and an HMM make different errors, so both vote.
+with_hmm() {
+    taggers train "$@" --tagger hmm --analyser hspell --out "$runs/hmm"
+    [ -e "$runs/teacher/model.json" ] ||
+        taggers combine -m "$runs/encoder" -m "$runs/hmm" --dev "$data/dev.conllu" --out "$runs/teacher"
+    python -m recipes.hebrew "$name" "$shared" "$data" --label "$runs/teacher"
+}
+
+hebrew() {
+    [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he "$shared" "$data"
+    taggers train "${common[@]}" --config teacher --analyser hspell --trainer.max_epochs 3 \
+        --trainer.precision bf16-mixed --out "$runs/encoder"
+    with_hmm "${common[@]}"
+    release_one
+    python -m recipes.hebrew he "$shared" "$data" --strip "$runs/release-one.taggers"
+    taggers train "${common[@]}" --train "$data/symbol.conllu" --from "$data/start.taggers" \
+        --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu \
+        --config student-again --new-labels --data.batch_characters 6000 --out "$runs/student"
+}
+
+hebrew_iahlt() {
+    [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he-iahlt "$shared" "$data"
+    local gold=(
+        --train "$shared"/treebanks/he_iahlt{knesset/he_iahltknesset-ud-train,wiki/he_iahltwiki-ud-dev}.conllu
+        --dev "$shared/treebanks/he_iahltknesset/he_iahltknesset-ud-dev.conllu"
+    )
+    taggers train "${gold[@]}" --config teacher --analyser hspell --out "$runs/encoder"
+    with_hmm "${gold[@]}"
+    taggers train "${common[@]}" --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu \
+        --config student --data.max_features 130000 --data.gold_repeats 4 --data.batch_characters 5000 \
+        --out "$runs/student"
 }
 
 arabic() {
     [ -e "$data/lexicon.conllu" ] || python -m recipes.arabic "$shared" "$data"
-    local common=(--dev "$data/dev.conllu" --train "$data"/{train,generated}.conllu)
-    local partly_labelled=("$data"/{names,tarc,lexicon}.conllu)
-
-    taggers train "${common[@]}" --silver "${partly_labelled[@]}" --dictionary "$data/dictionary.tsv" \
-        --config configs/student.yaml --trainer.max_epochs 4 --data.batch_characters 4000 --out "$runs/teacher"
-    export_once "$runs/teacher" "$runs/teacher.taggers"
-    python -m recipes.arabic "$shared" "$data" --label "$runs/teacher.taggers"
-    taggers train "${common[@]}" --from "$runs/teacher.taggers" \
-        --silver "${partly_labelled[@]}" "$data/generated-more.conllu" "$data"/labelled/*.conllu \
-        --dictionary "$data/dictionary.tsv" --config configs/student-again.yaml --trainer.max_epochs 2 \
-        --out "$runs/student"
+    taggers train "${common[@]}" --silver "$data"/{names,tarc,lexicon}.conllu \
+        --config student --trainer.max_epochs 4 --data.batch_characters 4000 --out "$runs/teacher"
+    release_one
+    python -m recipes.arabic "$shared" "$data" --label "$runs/teacher" "$runs/release-one.taggers"
+    taggers train "${common[@]}" --from "$runs/teacher/best.taggers" \
+        --silver "$data"/{tarc,generated-more}.conllu "$data"/labelled/*.conllu \
+        --config student-again --out "$runs/student"
 }
 
-arabic
+case $name in
+    he) hebrew ;;
+    he-iahlt) hebrew_iahlt ;;
+    ar) arabic ;;
+    *) echo "give he, he-iahlt or ar" >&2 && exit 2 ;;
+esac
 taggers export -m "$runs/student" -o "taggers/models/$name.taggers"

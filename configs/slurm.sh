@@ -11,11 +11,14 @@
 # Two minutes before the limit, training gets SIGTERM: it saves, and exits with 143.
 #SBATCH --signal=TERM@120
 
-srun python train.py --config configs/gpu.yaml --trainer.strategy ddp \
+# This script has to outlive the signal, to requeue.
+trap : TERM USR1
+
+srun python -m taggers train --config gpu --trainer.strategy ddp \
     --trainer.num_nodes "$SLURM_NNODES" --trainer.devices "$SLURM_NTASKS_PER_NODE" "$@"
 status=$?
 
-# The same command resumes from the last checkpoint.
+# The same command resumes from the last checkpoint, even with --overwrite.
 if [ "$status" -eq 143 ]; then
     scontrol requeue "$SLURM_JOB_ID"
 fi

@@ -4,19 +4,20 @@ import csv
 import lzma
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from taggers.document import Sentence, Word, sentence_of
-from taggers.files import write_text
-from taggers.formats import conllu
-from taggers.formats.treebank import read_treebank
-from taggers.jobs.distilling import label_raw
-from taggers.jobs.raw_text import paragraphs
+from taggers.formats.conllu_writer import sentence_text
 from taggers.labels.analysis import MORE_FEATURES
+from taggers.pipeline.tagger import Tagger
+from taggers.support.files import write_text
+from taggers.training.raw_text import paragraphs
 
 #: A token's text and words, and whether its cuts are open.
 Labelled = tuple[str, list[Word], bool]
+
+_PASSAGE = 700
 
 
 def table(path: Path, header: list[str] | None = None) -> Iterator[dict[str, str]]:
@@ -76,14 +77,26 @@ def sentence(tokens: Iterable[Labelled], spaces: Iterable[bool] | None = None) -
 
 
 def write(path: Path, sentences: Iterable[Sentence]) -> None:
-    write_text(path, "".join(conllu.write(s, str(n)) for n, s in enumerate(sentences, 1)))
+    write_text(path, "".join(sentence_text(s, str(n)) for n, s in enumerate(sentences, 1)))
 
 
-def label(model: str, lines: list[str], check: Callable[[Sentence], Sentence], out: Path) -> None:
-    """Write a model's labels for some raw text, as `check` corrects them. It resumes."""
-    if out.exists() or not lines:
-        return
-    raw = out.with_suffix(".txt")
-    write_text(raw, "".join(f"{line}\n" for line in lines))
-    parts = label_raw(model, [raw], None, int8=False)
-    write(out, (check(tagged) for part in parts for tagged in read_treebank(part)))
+def passages(lines: Iterable[str]) -> Iterator[str]:
+    """Short lines, joined, since a teacher needs context to be right."""
+    passage = ""
+    for line in lines:
+        passage += f"{line}\n"
+        if len(passage) > _PASSAGE or not line.rstrip().endswith(tuple(".!?؟")):
+            yield passage
+            passage = ""
+    yield passage
+
+
+def tagged_twice(
+    lines: list[str], first: Tagger, second: Tagger
+) -> Iterator[tuple[Sentence, Sentence]]:
+    """Each of the first tagger's sentences, and the second's tokens for the same passage."""
+    texts = list(passages(lines))
+    documents = (tagger.pipe(texts, confidence=False) for tagger in (first, second))
+    for one, other in zip(*documents, strict=True):
+        tokens = Sentence(other.text, 0, len(other.text), other.tokens)
+        yield from ((own, tokens) for own in one.sentences)

@@ -11,15 +11,16 @@ from taggers.document import Document, Sentence, Token, Word
 from taggers.errors import TaggersError
 
 if TYPE_CHECKING:
-    from taggers.jobs.combining import combine_models
-    from taggers.jobs.distilling import distil
-    from taggers.jobs.evaluating import evaluate
-    from taggers.jobs.exporting import export
-    from taggers.jobs.training import train
+    from taggers.corpus.reading import read_corpus
     from taggers.models.loading import load
     from taggers.pipeline.tagger import Tagger
+    from taggers.training.combining import combine_models
+    from taggers.training.distilling import distil
+    from taggers.training.evaluating import evaluate
+    from taggers.training.exporting import export
+    from taggers.training.runs import train
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Document",
     "Sentence",
@@ -32,18 +33,20 @@ __all__ = [
     "evaluate",
     "export",
     "load",
+    "read_corpus",
     "train",
 ]
 
 # Imported on first use, so that `import taggers` loads nothing heavy.
 _HOMES = {
     "load": "models.loading",
+    "read_corpus": "corpus.reading",
     "Tagger": "pipeline.tagger",
-    "train": "jobs.training",
-    "distil": "jobs.distilling",
-    "evaluate": "jobs.evaluating",
-    "export": "jobs.exporting",
-    "combine_models": "jobs.combining",
+    "train": "training.runs",
+    "distil": "training.distilling",
+    "evaluate": "training.evaluating",
+    "export": "training.exporting",
+    "combine_models": "training.combining",
 }
 
 

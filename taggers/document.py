@@ -1,9 +1,9 @@
 """What a tagger returns. Offsets count code points of the text as given."""
 
-import importlib
 import json
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any
 
 UD_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
@@ -13,7 +13,19 @@ UD_TAGS = frozenset(
 
 @dataclass(slots=True)
 class Word:
-    """A syntactic word. Its span is empty if it is not written."""
+    """A syntactic word. What a model does not predict is None.
+
+    Attributes:
+        form: Its spelling, by the treebank's convention.
+        pos: Its part of speech.
+        xpos: The treebank's own tag, if `pos` is one of UD's.
+        feats: Its morphological features, as in CoNLL-U.
+        lemma: Its dictionary form.
+        start: Where it starts in the text.
+        end: Where it ends. The span is empty if the word is not written.
+        confidence: The probability that its form and part of speech are right.
+        root: Letters joined by dots, as ك.ت.ب. Names, loans and function words have none.
+    """
 
     form: str
     pos: str
@@ -23,13 +35,20 @@ class Word:
     start: int = 0
     end: int = 0
     confidence: float | None = None
-    #: Its letters joined by dots, as ك.ت.ب. Names, loans and function words have none.
     root: str | None = None
 
 
 @dataclass(slots=True)
 class Token:
-    """A run of text, with the probability that all its words' forms and tags are right."""
+    """A run of the text, which holds one word or several.
+
+    Attributes:
+        text: The user's own characters.
+        start: Where it starts in the text.
+        end: Where it ends.
+        words: Its words.
+        confidence: The probability that all its words' forms and tags are right.
+    """
 
     text: str
     start: int
@@ -54,6 +73,8 @@ class Token:
 
 @dataclass(slots=True)
 class Sentence:
+    """A sentence, with its `text`, its span from `start` to `end`, and its `tokens`."""
+
     text: str
     start: int
     end: int
@@ -139,10 +160,38 @@ def sentence_of(tokens: list[tuple[str, list[Word], bool]]) -> Sentence:
     return Sentence(text[:end], 0, end, placed)
 
 
+class _Deferred:
+    __slots__ = ("_build",)
+    _build: Callable[[], list[Sentence]] | None
+
+
 @dataclass(slots=True)
-class Document:
+class Document(_Deferred):
+    """A `text` and its `sentences`. Every visible character lies in exactly one token."""
+
     text: str
     sentences: list[Sentence]
+
+    @classmethod
+    def deferred(cls, text: str, build: Callable[[], list[Sentence]]) -> "Document":
+        """A Document that builds its sentences when first asked, and is plain data from then on."""
+        document = cls.__new__(cls)
+        document.text = text
+        document._build = build
+        return document
+
+    if not TYPE_CHECKING:  # or a checker would take any name for an attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "sentences":
+                raise AttributeError(f"'Document' object has no attribute {name!r}")
+            if build := self._build:  # unless another thread has just used it
+                self.sentences = build()
+                self._build = None
+            return self.sentences
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.text, self.sentences)
 
     @property
     def tokens(self) -> list[Token]:
@@ -179,17 +228,40 @@ class Document:
             for word in token.words
         ]
 
+    def lemmas(self, pos: Collection[str] | None = None) -> list[str]:
+        """Search terms: each word's lemma, with no diacritics, and no punctuation.
+
+        Args:
+            pos: The parts of speech to keep; all if not given.
+
+        Returns:
+            The terms of `taggers tag --format lemmas`, in the text's order.
+
+        Example:
+            >>> import taggers
+            >>> taggers.load("ar")("قرأت الكتاب.").lemmas(pos=["NOUN"])
+            ['كتاب']
+        """
+        return _conversions().terms(self, "lemma", pos)
+
+    def roots(self, pos: Collection[str] | None = None) -> list[str]:
+        """As `lemmas`, but each word that has a root gives that."""
+        return _conversions().terms(self, "root", pos)
+
     def to_conllu(self) -> str:
-        return str(_conversions().to_conllu(self))
+        """The Document as CoNLL-U, from which `from_conllu` rebuilds the text exactly."""
+        return _conversions().to_conllu(self)
 
     @classmethod
     def from_conllu(cls, text: str) -> "Document":
-        return cast(Document, _conversions().from_conllu(text))
+        """A Document from CoNLL-U, whose text is rebuilt from the tokens and their spacing."""
+        return _conversions().from_conllu(text)
 
     def _repr_html_(self) -> str:
-        return str(_conversions().to_html(self))
+        return _conversions().to_html(self)
 
 
 def _conversions() -> Any:
-    """The formats are built on these classes, so they are loaded only when one is asked for."""
-    return importlib.import_module("taggers.formats.documents")
+    from taggers.formats import documents  # which is built on these classes
+
+    return documents

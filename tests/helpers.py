@@ -27,7 +27,7 @@ def analysed(document):
 
 def assert_offsets(document):
     """The promises that every Document keeps."""
-    from taggers.evaluation.alignment import visible
+    from taggers.text.chunks import visible
 
     text, end = document.text, 0
     for sentence in document.sentences:

@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 import taggers
-from taggers.jobs.training import KINDS
 from taggers.pipeline.saved import FORMAT_VERSION
+from taggers.training.runs import KINDS
 from tests import toy
 from tests.helpers import ROOT
 

@@ -3,7 +3,7 @@
 import random
 
 from taggers.document import Word, sentence_of
-from taggers.formats import conllu
+from taggers.formats.conllu_writer import sentence_text
 
 NOUNS = [
     ("ילד", "Masc"),
@@ -55,7 +55,7 @@ def sentences(count, seed=0):
 
 def write(path, count, seed=0):
     rows = (
-        conllu.write(sentence, str(number))
+        sentence_text(sentence, str(number))
         for number, sentence in enumerate(sentences(count, seed), 1)
     )
     path.write_text("".join(rows), encoding="utf-8")

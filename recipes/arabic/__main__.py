@@ -5,32 +5,33 @@ import logging
 import pickle
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 from recipes import corpus
-from recipes.arabic import labelling, names, padt, tarc
+from recipes.arabic import labelling, names, padt, tarc, teachers
 from recipes.arabic.generated import Generator
 from recipes.arabic.lexicon import Lexicon
 from taggers.document import Sentence
-from taggers.files import replacing, write_text
 from taggers.formats.dictionary import write_entries
 from taggers.formats.treebank import read_treebank
+from taggers.models.loading import load
+from taggers.support.files import replacing, write_text
 
 #: Words of each raw text: those that the lexicons label for the teacher, and those that the teacher
 #: labels for the student.
 SAMPLES = {
     "ar_tatoeba": (25_000, 52_000),
-    "ar_books_hindawi": (25_000, 450_000),
+    "ar_books_hindawi": (25_000, 400_000),
     "ar_banking_msa_pal": (10_000, 50_000),
     "apc_shami": (70_000, 330_000),
     "arz_wikipedia": (20_000, 150_000),
     "ar_dialects_flores": (25_000, 110_000),
     "ary_seed": (10_000, 60_000),
     "ar_news": (0, 39_000),
-    "ar_news_ant": (15_000, 300_000),
-    "ar_wikipedia": (50_000, 700_000),
+    "ar_news_ant": (15_000, 350_000),
+    "ar_wikipedia": (50_000, 900_000),
 }
+EDITED = ("ar_news", "ar_news_ant", "ar_wikipedia")
 
 
 def prepare(data: Path, out: Path) -> None:
@@ -70,25 +71,38 @@ def _lexicon_labelled(data: Path, lexicon: Lexicon) -> Iterator[Sentence]:
         yield from labelling.labelled(lines, lexicon.analyser_for(text))
 
 
-def label(data: Path, out: Path, teacher: str) -> None:
-    """Have the teacher label more raw text, and check its labels against the lexicons."""
+def label(data: Path, out: Path, learner_path: str, reader_path: str) -> None:
+    """Have the teachers label more raw text, and check their labels against the lexicons."""
     lexicon = _lexicon(data, out, [])
+    learner, reader = load(learner_path), load(reader_path)
     for text, (seen, words) in SAMPLES.items():
+        path = out / "labelled" / f"{text}.conllu"
+        if path.exists():
+            continue
         lines = corpus.sample(data / "raw" / f"{text}.txt.xz", words, skip=seen)
-        check = partial(labelling.checked, analyser=lexicon.analyser_for(text))
-        corpus.label(teacher, lines, check, out / "labelled" / f"{text}.conllu")
+        analyser = lexicon.analyser_for(text)
+        pairs = corpus.tagged_twice(lines, learner, reader)
+        if analyser.dialect:
+            corpus.write(path, (labelling.checked(learnt, analyser) for learnt, _ in pairs))
+        else:
+            corpus.write(path, (teachers.merged(*pair, analyser, text in EDITED) for pair in pairs))
+    if not (path := out / "labelled" / "names.conllu").exists():
+        marked = read_treebank(out / "names.conllu")
+        corpus.write(path, teachers.relabelled_names(marked, learner, reader, lexicon.standard))
 
 
 def main() -> None:
     parser = ArgumentParser(prog="python -m recipes.arabic", description=__doc__)
     parser.add_argument("data", type=Path, help="holds treebanks/, lexicons/, names/ and raw/")
     parser.add_argument("out", type=Path)
-    parser.add_argument("--label", metavar="TEACHER", help="label raw text with this model")
+    parser.add_argument(
+        "--label", nargs=2, metavar=("LEARNER", "READER"), help="label raw text with these models"
+    )
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     gc.disable()  # it would walk millions of forms again and again, and free nothing
     if arguments.label:
-        label(arguments.data, arguments.out, arguments.label)
+        label(arguments.data, arguments.out, *arguments.label)
     else:
         prepare(arguments.data, arguments.out)
 

@@ -12,7 +12,7 @@ from recipes.arabic import clitics
 from recipes.arabic.camel import Form
 from recipes.arabic.clitics import ARTICLE, Affix, Clitic
 from recipes.arabic.forms import bound_spelling
-from taggers.labels.dictionary import FOLDING
+from taggers.morphology.dictionary import FOLDING
 
 WORD = re.compile("[ء-غف-ي]+")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from recipes.arabic.camel import Form, egyptian_forms, padt_spelling
 from recipes.corpus import feats_of, table
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 PRONOUN_LEMMA = "هُوَ"
 #: In `Form.slots`, for a function word that a pronoun may follow.
@@ -38,10 +38,12 @@ def function_words(variety: str) -> Iterator[Form]:
 
 def dialect_forms(lexicons: Path, standard: Iterable[Form]) -> Iterator[Form]:
     """A word that Standard Arabic has too gets its lemma and root from there."""
-    lexemes = {(without_marks(f.lemma), f.tag): f for f in reversed(list(standard))}
+    lexemes = {(without_diacritics(f.lemma), f.tag): f for f in reversed(list(standard))}
     plain: dict[str, str] = {}
     for form in (*egyptian_forms(lexicons), *_unimorph_forms(lexicons)):
-        letters = plain.get(form.lemma) or plain.setdefault(form.lemma, without_marks(form.lemma))
+        letters = plain.get(form.lemma) or plain.setdefault(
+            form.lemma, without_diacritics(form.lemma)
+        )
         if shared := lexemes.get((letters, form.tag)):
             form = form._replace(lemma=shared.lemma, root=shared.root)
         yield form
@@ -52,7 +54,7 @@ def _unimorph_forms(lexicons: Path) -> Iterator[Form]:
     for name in ("arz", "afb"):
         for row in table(lexicons / f"unimorph_{name}.tsv.xz", ["lemma", "form", "tags"]):
             part, *marks = (row["tags"] or "").split(";")
-            letters = without_marks(row["form"] or "")
+            letters = without_diacritics(row["form"] or "")
             if part not in _UNIMORPH_TAGS or "DEF" in marks or not re.fullmatch("[ء-ي]+", letters):
                 continue
             values = {"Gender": "Masc"}

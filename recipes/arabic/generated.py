@@ -13,7 +13,7 @@ from recipes.arabic.forms import PRONOUN_LEMMA, bound_spelling
 from recipes.arabic.labelling import name
 from recipes.corpus import Labelled, feats_of, sentence
 from taggers.document import Sentence, Word
-from taggers.labels.dictionary import feature_values
+from taggers.morphology.dictionary import feature_values
 
 _SUBJECTS = {
     "Gender=Masc|Number=Sing|Person=1": "أنا",

@@ -10,8 +10,8 @@ from recipes.arabic.clitics import ARTICLE
 from recipes.corpus import Labelled, at_least, sentence
 from taggers.document import Sentence, Token, Word
 from taggers.labels.analysis import MORE_FEATURES
-from taggers.labels.dictionary import feature_values
-from taggers.text.letters import without_marks
+from taggers.morphology.dictionary import feature_values
+from taggers.text.letters import without_diacritics
 
 #: Beside a token's likeliest reading, another counts if it is so likely.
 LIKELY = 0.03
@@ -30,7 +30,7 @@ _PARTICIPLE = re.compile("مُ.*[َِ].$|.َا.ِ.$|مَ..ُو.$")
 
 
 def name(form: str) -> Word:
-    return Word(form, "PROPN", lemma=without_marks(form))
+    return Word(form, "PROPN", lemma=without_diacritics(form))
 
 
 def labelled(lines: Iterable[str], analyser: Analyser) -> Iterator[Sentence]:
@@ -42,7 +42,7 @@ def labelled(lines: Iterable[str], analyser: Analyser) -> Iterator[Sentence]:
 
 
 def label(text: str, analyser: Analyser, may_be_name: bool = False) -> Labelled:
-    letters = without_marks(text)
+    letters = without_diacritics(text)
     if not WORD.fullmatch(letters):
         return text, [_sign(text)], False
     readings = analyser.weighed(letters, LIKELY)
@@ -116,7 +116,7 @@ def _shared_features(options: list[dict[str, str]]) -> str:
 
 def as_name(text: str, analyser: Analyser, is_sure: bool) -> Labelled:
     """A token that is a name or, unless `is_sure`, may be. Its proclitics are split off."""
-    letters = without_marks(text)
+    letters = without_diacritics(text)
     readings = analyser.weighed(letters, 0)
     names = [reading for reading in readings if reading.form.tag == "PROPN"]
     is_common = bool(readings) and readings[0].form.tag != "PROPN"
@@ -140,12 +140,13 @@ def as_name(text: str, analyser: Analyser, is_sure: bool) -> Labelled:
 
 def checked(tagged: Sentence, analyser: Analyser) -> Sentence:
     """A tagger's sentence, with the lexicons' partial label wherever they rule its own out."""
-    return sentence((_checked(token, analyser) for token in tagged.tokens), tagged.spaces())
+    return sentence((checked_token(token, analyser) for token in tagged.tokens), tagged.spaces())
 
 
-def _checked(token: Token, analyser: Analyser) -> Labelled:
+def checked_token(token: Token, analyser: Analyser, trusts_tags: bool = False) -> Labelled:
+    """With `trusts_tags`, the lexicon does not choose between a noun and an adjective."""
     as_tagged = token.text, token.words, False
-    letters = without_marks(token.text)
+    letters = without_diacritics(token.text)
     tags = [word.pos for word in token.words]
     if not WORD.fullmatch(letters) or "PROPN" in tags or (len(letters) <= 2 and len(tags) == 1):
         return as_tagged
@@ -155,10 +156,12 @@ def _checked(token: Token, analyser: Analyser) -> Labelled:
         return unlisted(token.text, analyser) if is_ruled_out else as_tagged
     fitting = [reading for reading in readings if _fits(reading, token.words)]
     if not fitting:
-        if _is_far_fetched(readings[0], len(tags)):
+        is_function_word = trusts_tags and not {"NOUN", "ADJ", "VERB"} & set(tags)
+        if is_function_word or _is_far_fetched(readings[0], len(tags)):
             return as_tagged
         return from_readings(token.text, analyser.weighed(letters, LIKELY))
-    if not any(tags[len(reading.before)] in _main_tags(reading) for reading in fitting):
+    is_listed = any(tags[len(reading.before)] in _main_tags(reading) for reading in fitting)
+    if not is_listed and not trusts_tags:
         # A noun for an adjective, or the reverse. Outside the treebank's words that is a guess.
         main = fitting[0]
         if {main.form.tag, tags[len(main.before)]} == {"NOUN", "ADJ"}:

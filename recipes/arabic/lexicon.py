@@ -11,7 +11,7 @@ from recipes.arabic.camel import Form, standard_forms
 from recipes.arabic.forms import dialect_forms, function_words
 from recipes.corpus import word_counts
 from taggers.document import Sentence
-from taggers.labels.dictionary import JOINED, Entry, feature_values
+from taggers.morphology.dictionary import JOINED, Entry, feature_values
 
 STANDARD_TEXTS = ["ar_wikipedia", "ar_books_hindawi", "ar_news_ant", "ar_tatoeba", "ar_news"]
 DIALECT_TEXTS = [

@@ -12,7 +12,7 @@ from recipes.arabic.labelling import LIKELY, as_name, from_readings, label
 from recipes.arabic.padt import OPEN_CLASSES
 from recipes.corpus import Labelled, sentence, sentence_rows
 from taggers.document import Sentence, Word
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 #: A word, and its entity's class or "O".
 Entities = list[tuple[str, str]]
@@ -91,7 +91,7 @@ def labelled(words: Entities, analyser: Analyser) -> Sentence:
 
 
 def _token(text: str, entity: str, is_alone: bool, analyser: Analyser) -> Labelled:
-    letters = without_marks(text)
+    letters = without_diacritics(text)
     if not WORD.fullmatch(letters):
         return label(text, analyser)
     readings = analyser.weighed(letters, LIKELY)

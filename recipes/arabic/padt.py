@@ -12,8 +12,8 @@ from recipes.arabic.forms import TAKES_PRONOUN
 from recipes.arabic.labelling import LIKELY, as_name, from_readings, label, name
 from recipes.corpus import Labelled, feats_of, sentence
 from taggers.document import Sentence, Word
-from taggers.labels.dictionary import feature_values
-from taggers.text.letters import without_marks
+from taggers.morphology.dictionary import feature_values
+from taggers.text.letters import without_diacritics
 
 OPEN_CLASSES = ("NOUN", "ADJ", "VERB", "NUM", "PROPN")
 
@@ -51,7 +51,7 @@ def with_notes(source: Sentence) -> Iterator[tuple[str, list[tuple[Word, dict[st
 
 
 def is_name(word: Word, notes: dict[str, str]) -> bool:
-    return "Name" in notes and not _NOT_NAMES.fullmatch(without_marks(word.lemma or ""))
+    return "Name" in notes and not _NOT_NAMES.fullmatch(without_diacritics(word.lemma or ""))
 
 
 def prepared(source: Sentence, analyser: Analyser) -> Sentence:
@@ -63,7 +63,7 @@ def prepared(source: Sentence, analyser: Analyser) -> Sentence:
 
 def _token(text: str, words: list[tuple[Word, dict[str, str]]], analyser: Analyser) -> Labelled:
     if any("Unanalysed" in notes for _, notes in words):
-        return _unanalysed(text, analyser)
+        return unanalysed(text, analyser)
     if any(notes.get("Src") == "none" and "Name" not in notes for _, notes in words):
         return label(text, analyser, may_be_name=True)
     is_cut = len(words) > 1
@@ -79,9 +79,9 @@ def _word(word: Word, notes: dict[str, str], is_cut: bool) -> Word:
     return replace(word, form=form, pos=tag, xpos=None, root=root)
 
 
-def _unanalysed(text: str, analyser: Analyser) -> Labelled:
+def unanalysed(text: str, analyser: Analyser) -> Labelled:
     """PADT's lexicon has the common words, so a word that can be a name here nearly always is."""
-    letters = without_marks(text)
+    letters = without_diacritics(text)
     if not WORD.fullmatch(letters):
         return label(text, analyser)
     readings = analyser.weighed(letters, LIKELY)
@@ -95,7 +95,7 @@ def plain_function_words(treebank: Iterable[Sentence]) -> set[str]:
     closed: Counter[str] = Counter()
     others: Counter[str] = Counter()
     for word in (word for source in treebank for word in source.words if word.pos != "X"):
-        (others if word.pos in OPEN_CLASSES else closed)[without_marks(word.form)] += 1
+        (others if word.pos in OPEN_CLASSES else closed)[without_diacritics(word.form)] += 1
     return {letters for letters, count in closed.items() if count > 40 * (others[letters] + 1)}
 
 
@@ -104,7 +104,7 @@ def forms_in(treebank: Iterable[Sentence]) -> Iterator[Form]:
     for source in treebank:
         for _, words in with_notes(source):
             for at, (word, notes) in enumerate(words):
-                letters = without_marks(word.form)
+                letters = without_diacritics(word.form)
                 if not WORD.fullmatch(letters) or not word.lemma:
                     continue
                 if is_name(word, notes):
@@ -122,10 +122,11 @@ def _forms(letters: str, word: Word, before_pronoun: bool) -> Iterator[Form]:
     lemma = word.lemma or letters
     is_proclitic = len(letters) == 1 and word.pos != "ADP" and letters != "و"
     if is_proclitic or (
-        len(letters) > len(without_marks(lemma)) + 2 and word.pos not in OPEN_CLASSES + ("AUX",)
+        len(letters) > len(without_diacritics(lemma)) + 2
+        and word.pos not in OPEN_CLASSES + ("AUX",)
     ):
         return
-    if word.pos in OPEN_CLASSES and not without_marks(lemma).startswith(ARTICLE):
+    if word.pos in OPEN_CLASSES and not without_diacritics(lemma).startswith(ARTICLE):
         letters = (
             letters.removeprefix(ARTICLE) if values.get("Definite") in ("Def", "Com") else letters
         )

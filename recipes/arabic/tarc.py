@@ -10,7 +10,7 @@ from recipes.arabic.labelling import POSSIBLE, from_readings, label
 from recipes.arabic.padt import OPEN_CLASSES
 from recipes.corpus import Labelled, at_least, sentence, sentence_rows
 from taggers.document import Sentence, Word
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 #: The first pattern that starts a tag gives its UPOS.
 _TAGS = {
@@ -51,9 +51,9 @@ def _tokens(rows: list[list[str]]) -> Iterator[tuple[str, Segments]]:
     held: Segments = []
     for text, forms, tags, *_ in rows:
         names = re.sub(r"\[|\][^+]*", "", tags).split("+")
-        parts = without_marks(forms).split("+")
+        parts = without_diacritics(forms).split("+")
         segments = list(zip(parts, names, strict=True)) if len(parts) == len(names) else []
-        *earlier, last = without_marks(text).split() or ["-"]
+        *earlier, last = without_diacritics(text).split() or ["-"]
         for piece in earlier:
             is_own = bool(segments) and segments[0][0] == piece
             yield piece, segments[:1] if is_own else []

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from taggers.hmm.lexicon import TreebankLexicon
 from taggers.labels.analysis import TOKEN, Segment
-from taggers.lexicon.treebank import TreebankLexicon
-from taggers.pipeline.protocol import Ranking
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.protocol import NBest
+from taggers.pipeline.token_labeller import TokenInput
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,10 @@ class BaselineTagger:
     def from_json(cls, data: dict[str, Any]) -> "BaselineTagger":
         return cls(TreebankLexicon.from_json(data["lexicon"]))
 
-    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+    def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
         return [[self._ranking(slot) for slot in slots] for slots in sequences]
 
-    def _ranking(self, slot: Slot) -> Ranking:
+    def _ranking(self, slot: TokenInput) -> NBest:
         if seen := self.lexicon.tokens.get(slot.text):
             ranking = [
                 (a, count / (seen.total() + 0.2))

@@ -15,12 +15,13 @@ import numpy as np
 
 from taggers.classic.classifier import Cases, Classifier
 from taggers.classic.maxent_features import Past, text_features
+from taggers.hmm.loglinear import softmax
 from taggers.hmm.training import Tokens
 from taggers.labels.analysis import Analysis, Segment
 from taggers.labels.respelling import Respeller
-from taggers.loglinear import softmax
-from taggers.pipeline.protocol import Ranking
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.protocol import NBest
+from taggers.pipeline.token_labeller import TokenInput
+from taggers.support.settings import setting
 
 #: A hypothesis this far under the best, in log-probability, is not worth its place in the beam.
 _MARGIN = 7.0
@@ -28,12 +29,10 @@ _MARGIN = 7.0
 
 @dataclass
 class MaxentSettings:
-    #: Whether whole words are features.
-    lexical: bool = True
-    beam: int = 5
-    #: The inverse of the penalty on large weights, and the passes over the data.
-    strength: float = 2.0
-    epochs: int = 20
+    lexical: bool = setting(True, "Whether whole words are features.")
+    beam: int = setting(5, "The hypotheses that decoding keeps.", above=0)
+    strength: float = setting(2.0, "The inverse of the penalty on large weights.", above=0)
+    epochs: int = setting(20, "Passes over the data.", above=0)
 
 
 class _Hypothesis(NamedTuple):
@@ -128,10 +127,10 @@ class MaxentTagger:
             MaxentSettings(**data["settings"]),
         )
 
-    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+    def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
         return [self._search(slots) for slots in sequences]
 
-    def _search(self, slots: Sequence[Slot]) -> list[Ranking]:
+    def _search(self, slots: Sequence[TokenInput]) -> list[NBest]:
         texts, beam, shares = (
             [slot.text for slot in slots],
             [_Hypothesis(0.0, Past(), (), None)],
@@ -165,7 +164,7 @@ class MaxentTagger:
         return rankings[::-1]
 
     def _advance(
-        self, beam: list[_Hypothesis], slot: Slot, at: int, features: list[str]
+        self, beam: list[_Hypothesis], slot: TokenInput, at: int, features: list[str]
     ) -> list[_Hypothesis]:
         must_end, may_end, words = _limits(slot, at)
         options: list[tuple[float, str, _Hypothesis]] = []
@@ -242,7 +241,7 @@ class MaxentTagger:
         return np.array([len(self.tags[label[2:]]) for label in self.opening.classes])
 
 
-def _limits(slot: Slot, at: int) -> tuple[bool, bool, int]:
+def _limits(slot: TokenInput, at: int) -> tuple[bool, bool, int]:
     """Whether a segment must end at a character, whether it may, and its words (0 for any)."""
     end = 0
     for length, words in slot.segments:

@@ -7,20 +7,20 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from taggers.hmm.lattice import Candidate, Decoder
+from taggers.hmm.lexicon import Frame, TreebankLexicon, stem_of
 from taggers.hmm.ngrams import History, Interpolated, count_ngrams, ngrams_from_json, ngrams_to_json
 from taggers.hmm.tagger import ranking_of
 from taggers.hmm.training import Tokens
 from taggers.labels.analysis import TOKEN, Analysis, Segment, tags_of
-from taggers.lexicon.treebank import Frame, TreebankLexicon, stem_of
-from taggers.memo import Memo
-from taggers.pipeline.protocol import Ranking
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.protocol import NBest
+from taggers.pipeline.token_labeller import TokenInput
+from taggers.support.caches import Generations
+from taggers.support.settings import setting
 
 
 @dataclass
 class MxlSettings:
-    #: The weight of the letters' evidence against that of the transitions.
-    letters: float = 1.5
+    letters: float = setting(1.5, "The weight of the letters against the transitions.", least=0)
 
 
 class MxlTagger:
@@ -34,7 +34,7 @@ class MxlTagger:
             for affix in ("", *_affixes(form)):
                 self._affixes[affix].update(counts)
         self._affixes = dict(self._affixes)
-        self._memo: Memo[Slot, list[Candidate]] = Memo(100_000)
+        self._cache: Generations[TokenInput, list[Candidate]] = Generations(100_000)
 
     @classmethod
     def learn(cls, tokens: Tokens, settings: MxlSettings) -> "MxlTagger":
@@ -55,17 +55,17 @@ class MxlTagger:
             TreebankLexicon.from_json(data["lexicon"]), ngrams, MxlSettings(**data["settings"])
         )
 
-    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+    def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
         rankings = []
         for slots in sequences:
-            lattice = self._memo.get(slots, lambda new: map(self._candidates, new))
+            lattice = self._cache.get_together(slots, lambda new: map(self._candidates, new))
             trellis = self.decoder.trellis(lattice)
             rankings.append(
                 list(map(ranking_of, lattice, trellis.viterbi()[1], trellis.posteriors()))
             )
         return rankings
 
-    def _candidates(self, slot: Slot) -> list[Candidate]:
+    def _candidates(self, slot: TokenInput) -> list[Candidate]:
         text, lexicon = slot.text, self.lexicon
         options = list(filter(slot.admits, lexicon.analyses(text)))
         options = options or [

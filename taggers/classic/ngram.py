@@ -1,9 +1,9 @@
 """The unigram, bigram and trigram taggers: the HMM's lattice, decided token by token."""
 
 from taggers.hmm.lattice import Lattice
+from taggers.hmm.loglinear import softmax
 from taggers.hmm.ngrams import History
 from taggers.hmm.tagger import HmmTagger
-from taggers.loglinear import softmax
 
 
 class NgramTagger(HmmTagger):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 from taggers.labels.analysis import Analysis, Segment, spans
@@ -132,10 +133,11 @@ class Retagger:
     rules: list[Rule]
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
-        labelling, done = self.base.label(passages, confidence), 0
+        labelling = self.base.label([replace(p, accepts=None) for p in passages], confidence)
+        predicted = iter(labelling.analyses)
         analyses: list[Analysis] = []
         for passage in passages:
-            own = labelling.analyses[done : (done := done + passage.last - passage.first)]
+            own = list(islice(predicted, passage.last - passage.first))
             words = _Words(passage.chunks[passage.first : passage.last], own)
             for rule in self.rules:
                 for at in words.matches(rule):
@@ -151,7 +153,7 @@ class Retagger:
             ]
             for at, ranking in labelling.alternatives.items()
         }
-        return replace(labelling, analyses=analyses, alternatives=alternatives)
+        return Labelling(list(analyses), labelling.segments, labelling.tokens, alternatives)
 
 
 def _with_tags(segment: Segment, tags: Tags) -> Segment:

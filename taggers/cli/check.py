@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from taggers.cli import options
 from taggers.cli.console import show
 
-SUMMARY = "List a treebank's faults by line, and give its statistics."
+SUMMARY = "List a treebank's errors by line, and give its statistics."
 EXAMPLE = "taggers check dev.conllu --against train.conllu"
 
 
@@ -35,6 +35,6 @@ def run(arguments: Namespace) -> None:
     if faults:
         sys.stdout.flush()
         sys.exit(
-            f"taggers: {arguments.file}: {len(faults)} faults, the first on line "
-            f"{min(faults)[0]}; mend them before training"
+            f"taggers: {arguments.file}: {len(faults)} errors, the first on line "
+            f"{min(faults)[0]}; fix them before training"
         )

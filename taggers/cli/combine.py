@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 from taggers.cli import options
 
-SUMMARY = "Combine taggers into one model that is more accurate than any of them."
+SUMMARY = "Combine taggers into one model that votes, which often beats the best of them."
 EXAMPLE = "taggers combine -m runs/crf -m runs/hmm -m runs/maxent --dev dev.conllu --out runs/all"
 
 
@@ -26,21 +26,21 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="who decides with no majority; the most confident if not given",
     )
     parser.add_argument(
-        "--retag", action="store_true", help="first learn rules that mend each member"
+        "--retag", action="store_true", help="first learn rules that fix each member's errors"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the model in --out")
     options.add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.combining import combine_models
+    from taggers.training.combining import combine_models
 
     choices = {
         name: getattr(arguments, name) for name in ("strategy", "backoff", "retag", "overwrite")
     }
     combine_models(
         arguments.model,
-        options.treebank(arguments, [arguments.dev]),
+        options.treebank(arguments, [arguments.dev], "dev"),
         arguments.out,
         members=dict(arguments.member),
         **choices,

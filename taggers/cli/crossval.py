@@ -5,7 +5,7 @@ from taggers.cli import options
 from taggers.cli.console import show
 
 SUMMARY = "Cross-validate taggers or configs, and test each against the first."
-EXAMPLE = "taggers crossval --train data/he.conllu --tagger baseline --tagger hmm --folds 3"
+EXAMPLE = "taggers crossval --train train.conllu --tagger baseline --tagger hmm --folds 3"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,14 +31,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out", metavar="DIR", help="keep the models here, so that a rerun resumes"
     )
     parser.add_argument("--json", action="store_true", help="print every metric and fold")
+    parser.add_argument("--overwrite", action="store_true", help="replace the runs in --out")
     options.add_reading(parser)
     parser.set_defaults(settings=[])
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.crossval import METRICS, crossval
+    from taggers.training.crossval import METRICS, crossval
 
     shared = {"seed": arguments.seed, "settings": options.parse_settings(arguments.settings)}
+    shared["overwrite"] = arguments.overwrite
     configs = {kind: {"tagger": kind, **shared} for kind in arguments.tagger}
     configs |= {path: {"config": path, **shared} for path in arguments.config}
     results = crossval(

@@ -13,6 +13,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.downloads import get
+    from taggers.training.downloads import get
 
     show("\n".join(map(str, get(arguments.name, arguments.source))))

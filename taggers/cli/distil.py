@@ -32,9 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.distilling import distil
+    from taggers.training.distilling import distil
 
-    hardware = {"device": arguments.device or "cpu", "threads": arguments.threads}
+    hardware = {"device": arguments.device, "threads": arguments.threads}
     distil(
         arguments.model,
         arguments.raw,

@@ -1,12 +1,14 @@
 import json
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from taggers.cli import options
-from taggers.cli.console import emit, refuse_overwriting, show
+from taggers.cli.console import show
 
 SUMMARY = "Score a model, or a ready CoNLL-U file, against a treebank."
-EXAMPLE = "taggers evaluate -m he data/he.conllu --report report.html"
+EXAMPLE = "taggers evaluate -m he test.conllu --report report.html"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,43 +35,50 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from taggers.corpus.destination import Destination
     from taggers.evaluation.report import report
-    from taggers.evaluation.scores import compare
-    from taggers.formats.treebank import Treebank
-    from taggers.jobs.evaluating import compare_file, known_tokens, lexicon_coverage
-    from taggers.models.loading import load
+    from taggers.evaluation.scores import Comparison, compare
+    from taggers.models.loading import load, model_files
+    from taggers.support.files import encoded, refuse_overwriting
+    from taggers.training import evaluating, overlap, run_folder
 
-    refuse_overwriting(
-        arguments.report, [arguments.gold, arguments.system, arguments.train, arguments.model]
-    )
-    gold = list(options.treebank(arguments, [arguments.gold]))
+    inputs = [
+        arguments.gold,
+        arguments.system,
+        arguments.train,
+        arguments.lexicon,
+        arguments.tag_map,
+    ]
+    inputs += [*dict(arguments.member).values(), *model_files(arguments.model, with_run=True)]
+    refuse_overwriting(arguments.report, inputs)
+    treebank = options.treebank(arguments, [arguments.gold], "test")
+    gold = list(treebank)
     if arguments.coverage:
-        rows = lexicon_coverage(load(**options.model_arguments(arguments)).model, gold)
-        lines = [
-            f"{tag:14}" + "".join(f"{value:12}" for value in row.values())
-            for tag, row in rows.items()
-        ]
-        show(
-            json.dumps(rows)
-            if arguments.json
-            else "\n".join([" " * 14 + "".join(f"{name:>12}" for name in rows["all"]), *lines])
+        _show_coverage(
+            evaluating.lexicon_coverage(load(**options.model_arguments(arguments)).model, gold),
+            arguments.json,
         )
         return
     if arguments.system:
-        comparison = compare_file(gold, Treebank([arguments.system]))
+        system = replace(options.treebank(arguments, [arguments.system], "test"), encoding=None)
+        comparison = Comparison.of(gold, list(system))
     else:
-        comparison = compare(load(**options.model_arguments(arguments)), gold, arguments.input)
-    scores = comparison.scores(
-        known_tokens(options.treebank(arguments, [arguments.train])) if arguments.train else None
-    )
+        tagger = load(**options.model_arguments(arguments))
+        sums = run_folder.checksums([arguments.gold]) if Path(arguments.gold).is_file() else []
+        overlap.check_model(arguments.model, gold, sums, arguments.gold)
+        comparison = compare(tagger, gold, arguments.input, treebank.convert)
+    evaluating.warn_of_untagged(comparison, arguments.gold)
+    train = options.treebank(arguments, [arguments.train]) if arguments.train else None
+    scores = comparison.scores(evaluating.known_tokens(train) if train else None)
     shown = {name: value for name, value in scores.items() if name not in comparison.unannotated()}
     if arguments.report:
         title = f"{Path(arguments.system or arguments.model).name} on {Path(arguments.gold).name}"
-        emit([report(comparison, shown, title)], arguments.report)
-    show(
-        json.dumps(scores)
-        if arguments.json
-        else "\n".join(
-            f"{name:20}{value:8.{4 if name == 'ECE' else 2}f}" for name, value in shown.items()
-        )
-    )
+        Destination(arguments.report).write([encoded(report(comparison, shown, title))])
+    lines = (f"{name:20}{value:8.{4 if name == 'ECE' else 2}f}" for name, value in shown.items())
+    show(json.dumps(scores) if arguments.json else "\n".join(lines))
+
+
+def _show_coverage(rows: dict[str, Any], as_json: bool) -> None:
+    lines = [" " * 14 + "".join(f"{name:>12}" for name in rows["all"])]
+    lines += [f"{tag:14}" + "".join(f"{n:12}" for n in row.values()) for tag, row in rows.items()]
+    show(json.dumps(rows) if as_json else "\n".join(lines))

@@ -13,6 +13,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.exporting import export
+    from taggers.training.exporting import export
 
     export(arguments.model, arguments.out, int8=not arguments.float)

@@ -4,14 +4,24 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from taggers.document import UD_TAGS
 from taggers.errors import TaggersError
 
 if TYPE_CHECKING:
+    from taggers.corpus.reading import Reader
     from taggers.formats.treebank import Treebank
 
 # Repeated from the library, so that --help has nothing heavy to import.
 KINDS = ("crf", "hmm", "maxent", "mxl", "ngram", "baseline")
 STRATEGIES = ("agreement", "majority", "confident", "weighted")
+FORMATS = (
+    *("conllu", "jsonl", "slash", "labels", "table", "html", "segments"),
+    *("lemmas", "roots", "sheet", "records"),
+)
+INPUTS = (
+    *("text", "paragraphs", "lines", "tokens", "conllu", "jsonl"),
+    *("csv", "xlsx", "parquet", "docx", "html", "tsv", "srt", "vtt"),
+)
 
 
 def positive(text: str) -> int:
@@ -54,7 +64,8 @@ def add_model(parser: ArgumentParser) -> None:
         "-m",
         "--model",
         default="auto",
-        help="he, ar, auto (the default), a model file, or a model's folder",
+        help="he, he-iahlt, ar, a model's file or folder, or one for each script, as he-iahlt,ar; "
+        "auto, the default, is he,ar",
     )
     parser.add_argument("--lexicon", metavar="FILE", help="your own analyses, as a segment table")
     add_member(parser)
@@ -72,6 +83,59 @@ def model_arguments(arguments: Namespace) -> dict[str, Any]:
     }
 
 
+def add_corpus(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="files or folders; standard input if none is given"
+    )
+    add_model(parser)
+    parser.add_argument(
+        "-o",
+        "--out",
+        help="write to this file: .csv, .xlsx and .parquet are tables; .gz compresses",
+    )
+    parser.add_argument(
+        "--input",
+        choices=INPUTS,
+        help="what the input is; told by each file's name and content if not given",
+    )
+    parser.add_argument("--field", metavar="NAME", help="the column of a table that holds the text")
+    add_encoding(parser)
+
+
+def reader(arguments: Namespace) -> "Reader":
+    from taggers.corpus.reading import Reader
+
+    return Reader(arguments.input, arguments.encoding, arguments.field)
+
+
+def add_pos(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--pos", type=_tags, metavar="TAGS", help="keep only these, as NOUN,PROPN,VERB,ADJ"
+    )
+
+
+def _tags(text: str) -> tuple[str, ...]:
+    tags = [tag.strip() for tag in text.split(",") if tag.strip()]
+    if not tags:
+        raise ArgumentTypeError("it names no tag")
+    return tuple(tag.upper() if tag.upper() in UD_TAGS else tag for tag in tags)
+
+
+def add_min_confidence(parser: ArgumentParser, default: float = 0.0) -> None:
+    parser.add_argument(
+        "--min-confidence",
+        type=probability,
+        default=default,
+        metavar="P",
+        help="mark the tokens that are less likely to be right",
+    )
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", type=positive, metavar="N", help="processes on this machine")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask cluster")
+
+
 def add_encoding(parser: ArgumentParser) -> None:
     parser.add_argument("--encoding", metavar="E", help="of the input; detected if not given")
 
@@ -84,15 +148,15 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("--tag-map", metavar="FILE", help="lines of FINE and COARSE, to merge tags")
 
 
-def treebank(arguments: Namespace, files: Sequence[str]) -> "Treebank":
+def treebank(arguments: Namespace, files: Sequence[str], role: str = "train") -> "Treebank":
     from taggers.formats.treebank import Treebank, read_tag_map
 
     mapping = read_tag_map(arguments.tag_map) if arguments.tag_map else {}
-    return Treebank(list(files), arguments.encoding, arguments.column, mapping)
+    return Treebank(list(files), arguments.encoding, arguments.column, mapping, role)
 
 
 def parse_settings(flags: Sequence[str]) -> dict[str, Any]:
-    """From `--optim.rate 0.001 --data.noise=0 --tensorboard`, with values read as YAML."""
+    """From `--optim.lr 0.001 --data.noise=0 --tensorboard`, with values read as YAML."""
     import yaml
 
     texts: dict[str, str | None] = {}

@@ -1,10 +1,34 @@
-from argparse import ArgumentParser, Namespace
+import textwrap
+from argparse import Action, ArgumentParser, Namespace
 from typing import Any
 
 from taggers.cli import options
+from taggers.cli.console import show
 
-SUMMARY = "Train or fine-tune a tagger. Any setting is also a flag, as --trainer.max_epochs 5."
-EXAMPLE = "taggers train --from he --train data/he.conllu --out runs/mine"
+SUMMARY = "Train or fine-tune a tagger. Any setting is also a flag: see --help-settings."
+EXAMPLE = "taggers train --from he --train corrected.xlsx --out runs/mine"
+
+
+class _SettingsHelp(Action):
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, kind: Any, *_: Any) -> None:  # type: ignore[override]
+        show(settings_help(kind))
+        parser.exit()
+
+
+def settings_help(kind: str) -> str:
+    from taggers.neural.settings import Recipe
+    from taggers.support.settings import help_of
+    from taggers.training.train_classic import SETTINGS
+
+    lines = [f"Settings of {kind}. Each is a flag, and a key in --config."]
+    if kind == "crf":
+        lines.append("The size of the data, --from and distilling move some of the defaults.")
+    for flag, text in help_of(Recipe() if kind == "crf" else SETTINGS[kind]()):
+        lines += [
+            f"  {flag}",
+            *textwrap.wrap(text, 80, initial_indent=" " * 6, subsequent_indent=" " * 6),
+        ]
+    return "\n".join(lines)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"{', '.join(options.KINDS)}; crf by default",
     )
     parser.add_argument(
-        "--retag", action="store_true", help="learn rules on dev that mend the tagger's errors"
+        "--retag", action="store_true", help="learn rules on dev that fix the tagger's errors"
     )
 
 
@@ -47,7 +71,9 @@ def add_training(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--dictionary", metavar="FILE", help="forms with their lemmas and roots, kept in the model"
     )
-    parser.add_argument("--config", metavar="YAML", help="a recipe, as in configs/")
+    parser.add_argument(
+        "--config", metavar="YAML", help="a recipe: a file, or gpu, encoder-gpu, teacher or student"
+    )
     parser.add_argument("--seed", type=int, metavar="N")
     parser.add_argument(
         "--analyser", action="append", default=[], metavar="NAME", help="hspell or buckwalter"
@@ -55,10 +81,23 @@ def add_training(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--freeze-encoder", action="store_true", help="train only the layers above the BiLSTMs"
     )
-    parser.add_argument(
+    labels = parser.add_mutually_exclusive_group()
+    labels.add_argument(
         "--keep-labels",
         action="store_true",
-        help="with --from, keep the old tags and restored words too",
+        help="with --from, keep every old tag, feature and restored word, whatever the data is like",
+    )
+    labels.add_argument(
+        "--new-labels", action="store_true", help="with --from, follow the new data alone"
+    )
+    parser.add_argument(
+        "--help-settings",
+        action=_SettingsHelp,
+        nargs="?",
+        const="crf",
+        choices=options.KINDS,
+        metavar="KIND",
+        help="list every setting of a kind of tagger, with its type, range and default",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the run in --out")
     options.add_reading(parser)
@@ -70,8 +109,8 @@ def training_arguments(arguments: Namespace) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if arguments.freeze_encoder:
         settings["optim.freeze_encoder"] = True
-    if arguments.keep_labels:
-        settings["keep_labels"] = True
+    if arguments.keep_labels or arguments.new_labels:
+        settings["keep_labels"] = arguments.keep_labels
     if arguments.device:
         settings["trainer.accelerator"], _, index = arguments.device.partition(":")
         settings |= {"trainer.devices": f"{index},"} if index else {}
@@ -98,6 +137,6 @@ def training_arguments(arguments: Namespace) -> dict[str, Any]:
 
 
 def run(arguments: Namespace) -> None:
-    from taggers.jobs.training import train
+    from taggers.training.runs import train
 
     train(tagger=arguments.tagger, retag=arguments.retag, **training_arguments(arguments))

@@ -8,7 +8,7 @@ from taggers.labels.analysis import Analysis, bare, spans, tokens_of
 from taggers.pipeline.protocol import Labeller, Passage
 
 #: A member's alternatives are wanted until they hold this much of its probability.
-_ENOUGH = 0.98
+_MASS = 0.98
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def collect(
     members: Sequence[Labeller], passages: Sequence[Passage]
 ) -> Iterator[tuple[list[Analysis], list[Ballot]]]:
     """For each chunk, the members' full analyses and its ballots."""
-    asking = [replace(p, wanted=range(p.first, p.last), enough=_ENOUGH) for p in passages]
+    asking = [replace(p, n_best=range(p.first, p.last), mass=_MASS, accepts=None) for p in passages]
     labellings = [member.label(asking, False) for member in members]
     for at, analyses in enumerate(
         zip(*(labelling.analyses for labelling in labellings), strict=True)

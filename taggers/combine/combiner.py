@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from taggers.combine.ballots import collect
 from taggers.combine.voting import Voter
 from taggers.labels.analysis import SENTENCE, Analysis, ended, spans
-from taggers.pipeline.protocol import Labeller, Labelling, Passage, Ranking
+from taggers.pipeline.protocol import Labeller, Labelling, NBest, Passage
 from taggers.pipeline.token_labeller import alternatives_of, segment_probabilities
 
 
@@ -17,11 +17,11 @@ class Combiner:
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         labelling = Labelling()
-        wanted = (at in p.wanted for p in passages for at in range(p.first, p.last))
+        wanted = (at in p.n_best for p in passages for at in range(p.first, p.last))
         for (analyses, ballots), is_wanted in zip(
             collect(self.members, passages), wanted, strict=True
         ):
-            rankings: list[Ranking] = []
+            rankings: list[NBest] = []
             for ballot in ballots:
                 winner, shares = self.voter.choose(ballot)
                 others = sorted(
@@ -32,8 +32,8 @@ class Combiner:
                 labelling.segments += segment_probabilities(rankings[-1])
                 labelling.tokens += [rankings[-1][0][1]] * len(winner)
             if is_wanted:
-                labelling.alternatives[len(labelling.analyses)] = alternatives_of(rankings)
-            labelling.analyses.append(
+                labelling.alternatives[len(labelling.ids)] = alternatives_of(rankings)
+            labelling.ids.append(
                 _with_details(tuple(s for ranking in rankings for s in ranking[0][0]), analyses)
             )
         return labelling

@@ -32,8 +32,8 @@ class OutsideMember:
             for chunk, start in zip(own, self._locate(own), strict=True):
                 analysis = () if start is None else self._analysis(start, len(chunk))
                 if analysis:
-                    labelling.alternatives[len(labelling.analyses)] = [(analysis, 1.0)]
-                labelling.analyses.append(analysis or (Segment(len(chunk), ("_",), (), TOKEN),))
+                    labelling.alternatives[len(labelling.ids)] = [(analysis, 1.0)]
+                labelling.ids.append(analysis or (Segment(len(chunk), ("_",), (), TOKEN),))
         return labelling
 
     def _locate(self, chunks: Sequence[str]) -> list[int | None]:

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from taggers.combine.ballots import Ballot
+from taggers.hmm.loglinear import fit_choices, softmax
 from taggers.labels.analysis import Analysis, tags_of
-from taggers.loglinear import fit_choices, softmax
 
 STRATEGIES = ("agreement", "majority", "confident", "weighted")
 

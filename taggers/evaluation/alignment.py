@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from taggers.document import Sentence, Token, Word
 from taggers.errors import TaggersError
-from taggers.text.chunks import UNSEEN
+from taggers.text.chunks import visible
 
 Span = tuple[int, int]
 
 
-class Placed(NamedTuple):
+class PlacedWord(NamedTuple):
     """A word at its token's span."""
 
     start: int
@@ -22,37 +22,35 @@ class Placed(NamedTuple):
 
 
 @dataclass
-class Laid:
+class LaidOut:
     """Sentences laid along their visible characters."""
 
     text: str = ""
     sentences: list[Span] = field(default_factory=list)
     tokens: dict[Span, tuple[Token, Sentence]] = field(default_factory=dict)
-    words: list[Placed] = field(default_factory=list)
+    words: list[PlacedWord] = field(default_factory=list)
 
     @classmethod
-    def of(cls, sentences: Iterable[Sentence], invisible: bool) -> "Laid":
+    def of(cls, sentences: Iterable[Sentence], invisible: bool) -> "LaidOut":
         """With `invisible`, bidi and zero-width marks count too, as they do for the UD scorer."""
         laid, parts, end = cls(), [], 0
         for sentence in sentences:
             first = end
             for token in sentence.tokens:
                 parts.append("".join(token.text.split()) if invisible else visible(token.text))
+                if not parts[-1]:
+                    continue
                 start, end = end, end + len(parts[-1])
                 laid.tokens[start, end] = token, sentence
                 laid.words += [
-                    Placed(start, end, len(token.words) > 1, word) for word in token.words
+                    PlacedWord(start, end, len(token.words) > 1, word) for word in token.words
                 ]
             laid.sentences.append((first, end))
         laid.text = "".join(parts)
         return laid
 
 
-def visible(text: str) -> str:
-    return unicodedata.normalize("NFC", UNSEEN.sub("", text))
-
-
-def check_same_text(gold: Laid, system: Laid) -> None:
+def check_same_text(gold: LaidOut, system: LaidOut) -> None:
     if gold.text != system.text:
         at = next(
             (
@@ -72,7 +70,7 @@ def check_same_text(gold: Laid, system: Laid) -> None:
         )
 
 
-def paired_words(gold: list[Placed], system: list[Placed]) -> Iterator[tuple[Word, Word]]:
+def paired_words(gold: list[PlacedWord], system: list[PlacedWord]) -> Iterator[tuple[Word, Word]]:
     """Plain words pair if their spans are equal. Around multiword tokens, forms decide."""
     g = s = 0
     while g < len(gold) and s < len(system):
@@ -89,7 +87,7 @@ def paired_words(gold: list[Placed], system: list[Placed]) -> Iterator[tuple[Wor
             s += 1
 
 
-def _stretch(gold: list[Placed], system: list[Placed], g: int, s: int) -> tuple[Span, Span]:
+def _stretch(gold: list[PlacedWord], system: list[PlacedWord], g: int, s: int) -> tuple[Span, Span]:
     """On each side, the words of a run of overlapping multiword tokens."""
     sides, at = (gold, system), [g, s]
     leader = 0 if gold[g].shared else 1
@@ -113,7 +111,7 @@ def _stretch(gold: list[Placed], system: list[Placed], g: int, s: int) -> tuple[
     return (g, at[0]), (s, at[1])
 
 
-def _common(gold: list[Placed], system: list[Placed]) -> Iterator[tuple[Word, Word]]:
+def _common(gold: list[PlacedWord], system: list[PlacedWord]) -> Iterator[tuple[Word, Word]]:
     """A longest common subsequence of the forms."""
     left, right = ([_form(placed) for placed in side] for side in (gold, system))
     longest = [[0] * (len(right) + 1) for _ in range(len(left) + 1)]
@@ -133,6 +131,6 @@ def _common(gold: list[Placed], system: list[Placed]) -> Iterator[tuple[Word, Wo
             s += 1
 
 
-def _form(placed: Placed) -> str:
+def _form(placed: PlacedWord) -> str:
     form = unicodedata.normalize("NFC", placed.word.form).lower()
     return form if placed.shared else "".join(form.split())

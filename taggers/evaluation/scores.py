@@ -2,45 +2,25 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from taggers.document import Sentence, Token, Word
-from taggers.evaluation.alignment import Laid, check_same_text, paired_words
+from taggers.document import UD_TAGS, Sentence, Token, Word
+from taggers.evaluation.alignment import LaidOut, check_same_text, paired_words
 from taggers.formats.treebank import running_text
-from taggers.labels.partial import is_partial
+from taggers.labels.partial import is_open_tag, is_partial
 from taggers.pipeline.tagger import Tagger
 
 #: What the tagger is given: raw text, or the gold sentences, tokens or words.
-Given = Literal["text", "lines", "tokens", "conllu"]
+Given = Literal["text", "paragraphs", "lines", "tokens", "conllu"]
 
 _UNIVERSAL_FEATURES = frozenset(
-    [
-        "PronType",
-        "NumType",
-        "Poss",
-        "Reflex",
-        "Foreign",
-        "Abbr",
-        "Gender",
-        "Animacy",
-        "Number",
-        "Case",
-        "Definite",
-        "Degree",
-        "VerbForm",
-        "Mood",
-        "Tense",
-        "Aspect",
-        "Voice",
-        "Evident",
-        "Polarity",
-        "Person",
-        "Polite",
-    ]
+    {"PronType", "NumType", "Poss", "Reflex", "Foreign", "Abbr", "Gender", "Animacy", "Number"}
+    | {"Case", "Definite", "Degree", "VerbForm", "Mood", "Tense", "Aspect", "Voice", "Evident"}
+    | {"Polarity", "Person", "Polite"}
 )
 
 
@@ -58,22 +38,54 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Comparison:
-    gold: Laid
-    system: Laid
+    gold: LaidOut
+    system: LaidOut
+    #: Whether the system's tags are in the UPOS column, and whether the gold ones are.
     universal: bool
+    gold_universal: bool
 
     @classmethod
     def of(cls, gold: Iterable[Sentence], system: Sequence[Sentence]) -> "Comparison":
         sides = list(gold), system
-        expected, found = (Laid.of(side, invisible=True) for side in sides)
+        expected, found = (LaidOut.of(side, invisible=True) for side in sides)
         if expected.text != found.text:  # a lone mark is no token, and CoNLL-U composes letters
-            expected, found = (Laid.of(side, invisible=False) for side in sides)
+            expected, found = (LaidOut.of(side, invisible=False) for side in sides)
         check_same_text(expected, found)
-        return cls(expected, found, all(sentence.universal for sentence in system))
+        gold_universal, universal = (all(s.universal for s in side) for side in sides)
+        return cls(expected, found, universal, gold_universal)
 
     def tag(self, gold: Word) -> str:
         """The gold tag that a system's `pos` answers."""
         return gold.pos if self.universal else gold.xpos or gold.pos
+
+    @cached_property
+    def untagged(self) -> list[Word]:
+        """The gold words that have no one answer, unless none of them has."""
+        words = [placed.word for placed in self.gold.words]
+        open_cuts = {
+            id(w) for token, _ in self.gold.tokens.values() if token.open_cuts for w in token.words
+        }
+        found = [word for word in words if is_open_tag(word.pos) or id(word) in open_cuts]
+        return found if len(found) < len(words) else []
+
+    def _tag_f1(self, agree: Callable[[Word, Word], bool]) -> float:
+        """Leaving out the untagged words, and the system's words in their places."""
+        left_out = set(map(id, self.untagged))
+        spans = {(p.start, p.end) for p in self.gold.words if id(p.word) in left_out}
+        paired = {id(system): id(gold) in left_out for gold, system in self.pairs}
+        system = sum(
+            not paired.get(id(p.word), (p.start, p.end) in spans) for p in self.system.words
+        )
+        right = sum(agree(*pair) for pair in self.pairs if id(pair[0]) not in left_out)
+        return 200 * right / max(len(self.gold.words) - len(left_out) + system, 1)
+
+    def _column_f1(self, column: int) -> float:
+        """0 for UPOS, and 1 for XPOS."""
+
+        def cell(word: Word, is_universal: bool) -> str:
+            return ((word.pos, word.xpos or "_") if is_universal else ("_", word.pos))[column]
+
+        return self._tag_f1(lambda g, s: cell(g, self.gold_universal) == cell(s, self.universal))
 
     @cached_property
     def pairs(self) -> list[tuple[Word, Word]]:
@@ -115,7 +127,7 @@ class Comparison:
         """The scores that say nothing, since the treebank lacks their column, or repeat another."""
         words = [placed.word for placed in self.gold.words]
         columns = {
-            "UPOS": self.universal,
+            "UPOS": self.universal and self.gold_universal,
             "XPOS": not self.universal or any(w.xpos for w in words),
             "UFeats": any(w.feats for w in words),
             "Lemmas": any(w.lemma for w in words),
@@ -127,23 +139,17 @@ class Comparison:
     def scores(self, known: Collection[str] | None = None) -> dict[str, float]:
         """`known` is the training data's tokens, for the known and unknown figures."""
         gold, system, outcomes = self.gold, self.system, self.outcomes
-
-        def words(agree: Callable[[Word, Word], bool]) -> float:
-            return (
-                200
-                * sum(agree(*pair) for pair in self.pairs)
-                / max(len(gold.words) + len(system.words), 1)
-            )
-
-        tagged = words(lambda g, s: self.tag(g) == s.pos)
+        tagged = self._tag_f1(lambda g, s: self.tag(g) == s.pos)
         scores = {
             "Tokens": _f1(gold.tokens, system.tokens),
             "Sentences": _f1(gold.sentences, system.sentences),
-            "Words": words(lambda g, s: True),
-            "UPOS": tagged if self.universal else words(lambda g, s: g.xpos is None),
-            "XPOS": words(lambda g, s: g.xpos == s.xpos) if self.universal else tagged,
-            "UFeats": words(lambda g, s: _universal(g.feats) == _universal(s.feats)),
-            "Lemmas": words(lambda g, s: g.lemma in (None, s.lemma)),
+            "Words": 200 * len(self.pairs) / max(len(gold.words) + len(system.words), 1),
+            "UPOS": self._column_f1(0),
+            "XPOS": self._column_f1(1),
+            "UFeats": self._tag_f1(
+                lambda g, s: universal_features(g.feats) == universal_features(s.feats)
+            ),
+            "Lemmas": self._tag_f1(lambda g, s: g.lemma in (None, s.lemma)),
             "Tags": tagged,
             "TokenSegmentation": _share([o.segmented for o in outcomes]),
             "TokenTagging": _share([o.tagged for o in outcomes]),
@@ -164,22 +170,43 @@ class Comparison:
         if 0 in confidences:  # a tagger that abstains gives a confidence of zero
             answered = [ok for confidence, ok in zip(confidences, right, strict=True) if confidence]
             scores["Precision"] = round(_share(answered), 2)
-            scores["Recall"] = round(100 * sum(answered) / len(outcomes), 2)
+            scores["Recall"] = round(100 * sum(answered) / max(len(outcomes), 1), 2)
         return scores
 
 
-def compare(tagger: Tagger, gold: Iterable[Sentence], given: Given = "text") -> Comparison:
-    """Tag a treebank's text, and set the result beside it."""
+def compare(
+    tagger: Tagger,
+    gold: Iterable[Sentence],
+    given: Given = "text",
+    convert: Callable[[Sentence], object] | None = None,
+) -> Comparison:
+    """Tag a treebank's text, `convert` the tags as the treebank's were, and set them beside it."""
     sentences = list(gold)
+    system = _tagged(tagger, sentences, given)
+    for sentence in system if convert else ():
+        convert(sentence)  # type: ignore[misc]
+    words = (word for sentence in sentences for word in sentence.words)
+    if not all(sentence.universal for sentence in system) and _has_own_tagset(words):
+        # A model writes such tags as XPOS, whichever column it learnt them from.
+        sentences = [replace(sentence, universal=False) for sentence in sentences]
+    return Comparison.of(sentences, system)
+
+
+def _has_own_tagset(words: Iterable[Word]) -> bool:
+    cells = {(word.pos, word.xpos) for word in words if not is_open_tag(word.pos)}
+    return not any(xpos for _, xpos in cells) and not {pos for pos, _ in cells} <= UD_TAGS
+
+
+def _tagged(tagger: Tagger, sentences: list[Sentence], given: Given) -> list[Sentence]:
     if given == "conllu":
-        return Comparison.of(sentences, list(tagger.retag(sentences)))
-    if given == "text":
-        text = running_text(sentences)
+        return list(tagger.retag(sentences))
+    if given == "tokens":
+        text = "\n".join(" ".join(token.text for token in s.tokens) for s in sentences)
+    elif given == "lines":
+        text = "\n".join(sentence.text for sentence in sentences)
     else:
-        text = "\n".join(
-            s.text if given == "lines" else " ".join(t.text for t in s.tokens) for s in sentences
-        )
-    return Comparison.of(sentences, tagger(text, input=given).sentences)
+        text = running_text(sentences)
+    return tagger(text, input=given).sentences
 
 
 def reliability(
@@ -222,14 +249,14 @@ def _f1(gold: Collection[object], system: Collection[object]) -> float:
     )
 
 
-def _segments(laid: Laid, label: Callable[[Word], object]) -> list[object]:
+def _segments(laid: LaidOut, label: Callable[[Word], object]) -> list[object]:
     return [
         (placed.start, placed.end, placed.word.form, label(placed.word)) for placed in laid.words
     ]
 
 
 @lru_cache(maxsize=4096)
-def _universal(feats: str | None) -> frozenset[str]:
+def universal_features(feats: str | None) -> frozenset[str]:
     return frozenset(
         f for f in (feats or "").split("|") if f.partition("=")[0] in _UNIVERSAL_FEATURES
     )

@@ -1,66 +1,89 @@
-"""A treebank's faults, and the joint paper's corpus statistics."""
+"""A treebank's errors, and the corpus statistics of AlGahtani and McNaught (2015)."""
 
+import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import Any
 
 from taggers.document import UD_TAGS, Sentence
-from taggers.formats.treebank import Source, read_treebank
+from taggers.formats.conllu import word_lines
+from taggers.formats.treebank import Source, Treebank, read_treebank
 from taggers.labels.examples import Aligner
+from taggers.labels.partial import is_open_tag
 from taggers.text.normalise import Normaliser
 
+log = logging.getLogger(__name__)
+
+#: A line, and what is wrong with it.
 Fault = tuple[int, str]
+
+_FEATURE = re.compile(r"\*|\w+(?:\[\w+\])?=[^\s=|,;]+(?:,[^\s=|,;]+)*")
 
 
 def check(
     source: Source, encoding: str | None = None
 ) -> tuple[list[Sentence], list[Fault], list[Fault]]:
-    """The readable sentences, the faults that stop training, and what training passes over."""
-    faults: list[Fault] = []
-    sentences = list(
-        read_treebank(source, encoding, lambda line, fault: faults.append((line, fault)))
-    )
-    tags = Counter(word.pos for sentence in sentences for word in sentence.words)
-    mostly_ud = (
-        sum(tags[tag] for tag in UD_TAGS) > 0.9 * tags.total() and len(tags.keys() - UD_TAGS) < 4
-    )
-    aligner = Aligner(
-        Normaliser.learn(chunk for sentence in sentences for chunk in sentence.text.split())
-    )
-    notes: list[Fault] = []
+    """The readable sentences, the errors, and the warnings about what training passes over."""
+    errors: list[Fault] = []
+    sentences = list(read_treebank(source, encoding, lambda *error: errors.append(error)))
+    strangers = _strangers(Counter(word.pos for sentence in sentences for word in sentence.words))
+    chunks = (chunk for sentence in sentences for chunk in sentence.text.split())
+    aligner = Aligner(Normaliser.learn(chunks))
+    warnings: list[Fault] = []
     for sentence in sentences:
         for example in aligner.examples(sentence):
-            if example.analysis is None:
-                notes.append(
-                    (
-                        sentence.line,
-                        f"{example.raw[:30]!r} is cut where no label can cut it; "
-                        "training will skip it",
-                    )
-                )
-        for at, row in enumerate(sentence.rows or [], sentence.line):
-            cells = row.split("\t")
+            if example.aligned is None:
+                problem = "is cut where no label can cut it; training will skip it"
+                warnings.append((sentence.line, f"{example.raw[:30]!r} {problem}"))
+        for line, row in enumerate(sentence.rows or [], sentence.line):
             if row.startswith("# text =") and "".join(row[8:].split()) != "".join(
                 sentence.text.split()
             ):
-                notes.append(
-                    (
-                        at,
-                        "the text differs from the tokens, which training will follow; "
-                        "mend one of them",
-                    )
-                )
-            elif mostly_ud and cells[0].isdigit() and cells[3] not in UD_TAGS:
-                notes.append(
-                    (
-                        at,
-                        f"{cells[3]!r} is not a UD tag, so every tag would be written as "
-                        "XPOS; mend it",
-                    )
-                )
-    if not sentences and not faults:
-        faults.append((1, "no sentences here; give a tagged treebank"))
-    return sentences, faults, notes
+                problem = "the text differs from the tokens, which training will follow"
+                warnings.append((line, f"{problem}; fix one of them"))
+        for line, word in zip(word_lines(sentence), sentence.words, strict=True):
+            if word.pos in strangers:
+                warnings.append((line, _not_ud(word.pos, strangers[word.pos])))
+            if word.feats and not all(map(_FEATURE.fullmatch, word.feats.split("|"))):
+                errors.append((line, f"{word.feats!r} are malformed features; write A=b|C=d"))
+    if not sentences and not errors:
+        errors.append((1, "no sentences here; give a tagged treebank"))
+    return sentences, errors, warnings
+
+
+def mistyped_tags(treebank: Treebank) -> frozenset[str]:
+    """The rare tags outside UD's in a treebank that otherwise keeps to them. It warns of each."""
+    counts: Counter[str] = Counter()
+    places: dict[str, str] = {}
+    for name, sentence in treebank.with_names():
+        tags = [word.pos for word in sentence.words]
+        counts.update(tags)
+        if not places.keys() >= set(tags):
+            for line, tag in zip(word_lines(sentence), tags, strict=True):
+                places.setdefault(tag, f"{name}:{line}")
+    strangers = _strangers(counts)
+    for tag, is_rare in strangers.items():
+        log.warning("%s: %s", places[tag], _not_ud(tag, is_rare))
+    return frozenset(tag for tag, is_rare in strangers.items() if is_rare)
+
+
+def _strangers(counts: Counter[str]) -> dict[str, bool]:
+    """If nearly all tags are UD's: the others, and whether each is rare enough to be a typo."""
+    known = {tag: count for tag, count in counts.items() if not is_open_tag(tag)}
+    others = {tag: count for tag, count in known.items() if tag not in UD_TAGS}
+    total = sum(known.values())
+    if sum(others.values()) > max(0.1 * total, 1) or len(others) == len(known):
+        return {}
+    are_rare = all(count <= max(2, total / 500) for count in others.values())
+    return dict.fromkeys(others, are_rare and sum(others.values()) <= max(3, total / 50))
+
+
+def _not_ud(tag: str, is_rare: bool) -> str:
+    effect = "its words are taken as untagged" if is_rare else "every tag will be written as XPOS"
+    likely = get_close_matches(tag.upper(), sorted(UD_TAGS), 1)
+    return f"{tag!r} is not a UD tag, so {effect}; fix it{f' (to {likely[0]}?)' if likely else ''}"
 
 
 def corpus_statistics(

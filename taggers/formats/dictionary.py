@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from taggers.errors import TaggersError
-from taggers.files import StrPath
-from taggers.labels.dictionary import JOINED, Dictionary, Entry
+from taggers.morphology.dictionary import JOINED, Dictionary, Entry
+from taggers.support.files import StrPath
 from taggers.text.encoding import lines_of, read_blocks
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 _HEADER = ["form", "lemma", "upos", "feats", "root"]
 
@@ -34,7 +34,7 @@ def read_entries(path: StrPath) -> Iterator[Entry]:
                 "and a root; separate them by tabs"
             )
         form, lemma, tag, *others = cells
-        form = form if form.isalpha() and "\u0640" not in form else without_marks(form)
+        form = form if form.isalpha() and "\u0640" not in form else without_diacritics(form)
         yield Entry(form, lemma, tag, *("" if cell == "_" else cell for cell in others))
 
 

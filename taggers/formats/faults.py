@@ -11,23 +11,27 @@ log = logging.getLogger(__name__)
 #: Takes a line number, and a message that ends with the remedy.
 Report = Callable[[int, str], None]
 
-_LINES_A_SLIP = 200
+_LINES_A_MISMATCH = 200
 
 
-class Slip(str):
+class Mismatch(str):
     """The message for a token whose segments and tags do not pair up. Published tables
     have a few.
     """
 
 
-def stop_at_first(name: str, allow_slips: bool = False) -> Report:
-    """With `allow_slips`, rare ones are skipped with a warning."""
-    slips = 0
+def stop_at_first(name: str, allow_mismatches: bool = False) -> Report:
+    """With `allow_mismatches`, rare ones are skipped with a warning."""
+    mismatches = 0
 
     def report(line: int, message: str) -> None:
-        nonlocal slips
-        slips += 1
-        if not (allow_slips and isinstance(message, Slip) and slips * _LINES_A_SLIP < line):
+        nonlocal mismatches
+        mismatches += 1
+        if not (
+            allow_mismatches
+            and isinstance(message, Mismatch)
+            and mismatches * _LINES_A_MISMATCH < line
+        ):
             raise TaggersError(f"{name}:{line}: {message}")
         _warn_once(f"{name}:{line}: skipping this token: {message}")
 

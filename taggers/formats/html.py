@@ -4,6 +4,7 @@ import zlib
 from html import escape
 
 from taggers.document import Sentence, Token, Word
+from taggers.formats.tagged import Origin, Request, TaggedSentence
 
 #: Tokens under this confidence are marked, unless the user sets another.
 DOUBTFUL = 0.8
@@ -30,6 +31,7 @@ STYLE = """<style>
   background: #fff; padding: .5em 1em 5em;
 }
 .taggers p { margin: 0 }
+.taggers h2 { font-size: 14px; color: #667; margin: 1.5em 0 0 }
 .taggers p.new { margin-top: .6em }
 .taggers .token { position: relative; outline-offset: 2px }
 .taggers .word, .taggers .detail b {
@@ -49,13 +51,21 @@ HEAD = f'<!doctype html><html><meta charset="utf-8"><title>Tagged text</title><b
 FOOT = f"{CLOSING}</body></html>\n"
 
 
-def write(sentence: Sentence, min_confidence: float = 0.0) -> str:
+def opening(origin: Origin) -> str:
+    return f'<h2 dir="auto">{escape(origin.name)}</h2>\n' if origin.name else ""
+
+
+def write(sentence: TaggedSentence, origin: Origin, number: str, request: Request) -> str:
+    return paragraph(sentence.build(), request.min_confidence)
+
+
+def paragraph(sentence: Sentence, min_confidence: float = 0.0) -> str:
     tokens = (
         _token(token, min_confidence or DOUBTFUL) + " " * space
         for token, space in zip(sentence.tokens, sentence.spaces(), strict=True)
     )
-    opening = '<p class="new">' if sentence.starts_paragraph else "<p>"
-    return f"{opening}{''.join(tokens)}</p>\n"
+    tag = '<p class="new">' if sentence.starts_paragraph else "<p>"
+    return f"{tag}{''.join(tokens)}</p>\n"
 
 
 def _token(token: Token, min_confidence: float) -> str:

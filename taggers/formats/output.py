@@ -1,82 +1,94 @@
-"""One writer over all the output formats."""
+"""The output formats, and one writer over them all."""
 
-import json
-import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import get_args
 
 from taggers.document import Sentence
-from taggers.formats import conllu, html, jsonl, plain, slash
+from taggers.formats import (
+    added_columns,
+    character_labels,
+    conllu_writer,
+    html,
+    jsonl,
+    segments,
+    sheet,
+    slash,
+    table,
+    terms,
+)
+from taggers.formats.tagged import Origin, Request, TaggedSentence
+from taggers.formats.terms import TermKind
 from taggers.text.buckwalter import to_buckwalter
+
+
+@dataclass(frozen=True)
+class Format:
+    #: From a sentence, its document, and its number there, to text.
+    write: Callable[[TaggedSentence, Origin, str, Request], str]
+    #: What comes before a document's first sentence.
+    opening: Callable[[Origin], str] | None = None
+    needs_confidence: bool = False
+    #: What comes before and after all the output, if there is any.
+    head: str = ""
+    foot: str = ""
+
+
+FORMATS = {
+    "conllu": Format(conllu_writer.write, conllu_writer.opening),
+    "jsonl": Format(jsonl.write, needs_confidence=True),
+    "slash": Format(slash.write),
+    "labels": Format(character_labels.write),
+    "table": Format(table.write, table.opening, needs_confidence=True),
+    "html": Format(html.write, html.opening, True, html.HEAD, html.FOOT),
+    "segments": Format(segments.write),
+    "lemmas": Format(terms.write_lemmas),
+    "roots": Format(terms.write_roots),
+    "sheet": Format(sheet.write, needs_confidence=True),
+    "records": Format(added_columns.write),
+    **{f"count {kind}": Format(partial(terms.write_to_count, kind)) for kind in get_args(TermKind)},
+}
 
 
 @dataclass(frozen=True)
 class Writer:
     format: str = "conllu"
-    min_confidence: float = 0.0
+    request: Request = field(default_factory=Request)
     buckwalter: bool = False
-    scheme: str = "iobes"
 
     @property
     def needs_confidence(self) -> bool:
-        return self.format in ("jsonl", "table", "html") or self.min_confidence > 0
+        return FORMATS[self.format].needs_confidence or self.request.min_confidence > 0
 
-    @property
-    def is_plain_conllu(self) -> bool:
-        return self.format == "conllu" and not self.min_confidence and not self.buckwalter
+    def opening(self, origin: Origin) -> str:
+        opening = FORMATS[self.format].opening
+        return opening(origin) if opening else ""
 
-    @property
-    def head(self) -> str:
-        return html.HEAD if self.format == "html" else ""
-
-    @property
-    def foot(self) -> str:
-        return html.FOOT if self.format == "html" else ""
-
-    def write(self, sentence: Sentence, doc: int, number: str, meta: dict[str, Any]) -> str:
-        """`doc` and `number`, the sentence's place in its document, both count from 1."""
+    def write(self, sentence: TaggedSentence, origin: Origin, number: str) -> str:
         if self.buckwalter:
-            sentence = transliterated(sentence, to_buckwalter)
-        if self.format == "conllu":
-            return conllu.write(sentence, f"{doc}-{number}", self.min_confidence)
-        if self.format == "jsonl":
-            return jsonl.write(sentence, doc, meta, self.min_confidence)
-        if self.format == "labels":
-            return plain.labels(sentence, self.scheme)
-        if self.format == "segments":
-            return plain.segments(sentence)
-        return {"slash": slash.write, "table": plain.table, "html": html.write}[self.format](
-            sentence, self.min_confidence
-        )
+            sentence = _in_buckwalter(sentence)
+        return FORMATS[self.format].write(sentence, origin, number, self.request)
 
 
-def newdoc(doc: int, meta: dict[str, Any]) -> str:
-    return f"# newdoc id = {doc}\n" + (f"# meta = {_meta(meta)}\n" if meta else "")
-
-
-def _meta(meta: dict[str, Any]) -> str:
-    """CoNLL-U must be in composed Unicode, and escaping keeps other text exactly as it was."""
-    text = jsonl.dumps(meta)
-    return text if unicodedata.is_normalized("NFC", text) else json.dumps(meta)
+def _in_buckwalter(tagged: TaggedSentence) -> TaggedSentence:
+    sentence = transliterated(tagged.given or tagged.build(), to_buckwalter)
+    converted = TaggedSentence.of(sentence, tagged.gaps[-1])
+    return replace(converted, indent=tagged.indent, ends_text=tagged.ends_text)
 
 
 def transliterated(sentence: Sentence, convert: Callable[[str], str]) -> Sentence:
     """A copy in another alphabet. Each character becomes one, so the offsets hold."""
-    tokens = [
-        replace(
-            token,
-            text=convert(token.text),
-            words=[
-                replace(
-                    w,
-                    form=convert(w.form),
-                    lemma=w.lemma and convert(w.lemma),
-                    root=w.root and convert(w.root),
-                )
-                for w in token.words
-            ],
-        )
-        for token in sentence.tokens
-    ]
+    tokens = []
+    for token in sentence.tokens:
+        words = [
+            replace(
+                word,
+                form=convert(word.form),
+                lemma=word.lemma and convert(word.lemma),
+                root=word.root and convert(word.root),
+            )
+            for word in token.words
+        ]
+        tokens.append(replace(token, text=convert(token.text), words=words))
     return replace(sentence, text=convert(sentence.text), tokens=tokens)

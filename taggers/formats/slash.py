@@ -1,30 +1,40 @@
-"""word/TAG text: a sentence a line, tokens parted by spaces, and a token's words by +."""
+"""word/TAG text: a sentence a line, with spaces between tokens, and + between their words."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from taggers.document import Sentence, Word, sentence_of
 from taggers.formats.faults import Report
+from taggers.formats.tagged import Entry, Origin, Request, TaggedSentence
 
 _SPECIAL = re.compile(r"([\\/+])")
 _WORD = re.compile(r"((?:\\.|[^\\/+])+)/((?:\\.|[^\\/+])+)(?:\+(?=.)|(?:/\?)?$)")
 
 
 def escape(text: str) -> str:
-    return _SPECIAL.sub(r"\\\1", text).replace(" ", r"\s")
+    return text if text.isalpha() else _SPECIAL.sub(r"\\\1", text).replace(" ", r"\s")
 
 
 def unescape(text: str) -> str:
     return re.sub(r"\\([\\/+s])", lambda match: match[1].replace("s", " "), text)
 
 
-def write(sentence: Sentence, min_confidence: float = 0.0) -> str:
-    tokens = [
-        "+".join(f"{escape(word.form)}/{escape(word.pos)}" for word in token.words)
-        + ("/?" if min_confidence and (token.confidence or 0) < min_confidence else "")
-        for token in sentence.tokens
-    ]
-    return " ".join(tokens) + "\n"
+def write(sentence: TaggedSentence, origin: Origin, number: str, request: Request) -> str:
+    chunks = sentence.rendered(_chunk)
+    if request.min_confidence:
+        for at, doubts in sentence.doubts(request.min_confidence).items():
+            chunks[at] = _chunk(sentence.entries[at], doubts)
+    return " ".join(chunks) + "\n"
+
+
+def _chunk(entry: Entry, doubted: Collection[int] = ()) -> str:
+    words = [f"{escape(word.form)}/{escape(word.pos)}" for word in entry.words]
+    if len(entry.layout.tokens) == 1 and not doubted:
+        return "+".join(words)
+    return " ".join(
+        "+".join(words[token.words]) + ("/?" if number in doubted else "")
+        for number, token in enumerate(entry.layout.tokens)
+    )
 
 
 def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:

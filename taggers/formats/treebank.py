@@ -2,6 +2,7 @@
 
 import logging
 import re
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -12,27 +13,83 @@ from typing import Any
 
 from taggers.document import Sentence
 from taggers.errors import TaggersError
-from taggers.files import StrPath
-from taggers.formats import conllu, rows, segment_table, slash
+from taggers.formats import conllu, delimited, records, rows, segment_table, sheet, slash
 from taggers.formats.faults import Report, stop_at_first
-from taggers.text.encoding import lines_of, name_of, read_blocks
+from taggers.support.files import StrPath
+from taggers.text.encoding import STDIN, lines_of, lines_with_ends, name_of, opened, read_blocks
 
 log = logging.getLogger(__name__)
 
 #: A file, a hub name, a `datasets.Dataset`, or a list of sentences.
 Source = Any
 
+_QUOTED_CONLLU = re.compile(r'"# \w+ =|"?\d+(?:-\d+)?"?\t"(?:[^"\t]|"")+"\t(?:[^\t]*\t){7}')
+
 
 def read_treebank(
-    source: Source, encoding: str | None = None, report: Report | None = None
+    source: Source, encoding: str | None = None, report: Report | None = None, role: str = "train"
 ) -> Iterator[Sentence]:
-    if isinstance(source, list | Treebank | Part):
+    """`role` chooses the split of a dataset that has several: "train", "dev" or "test"."""
+    if isinstance(source, Treebank | Part) or _is_sentences(source):
         return iter(source)
+    report = report or stop_at_first(describe(source), not rows.is_dataset(source))
     if rows.is_dataset(source):
-        return rows.read(source, report or stop_at_first(describe(source)))
-    lines = lines_of(read_blocks(source, encoding))
+        return rows.read(source, report, role)
+    return _read_file(source, encoding, report)
+
+
+def _is_sentences(source: Source) -> bool:
+    return isinstance(source, list | tuple) and all(isinstance(s, Sentence) for s in source[:1])
+
+
+def _read_file(path: StrPath, encoding: str | None, report: Report) -> Iterator[Sentence]:
+    if path != STDIN and Path(path).is_file() and zipfile.is_zipfile(path):
+        with opened(path) as file:
+            _, first_sheet = next(records.workbook_sheets(file, str(path)), ("", iter(())))
+            yield from _read_cells(first_sheet, report)
+        return
+    lines = lines_with_ends(read_blocks(path, encoding))
     head = list(islice(lines, 200))
-    return _reader_for(head)(chain(head, lines), report or stop_at_first(name_of(source), True))
+    if _is_from_spreadsheet(head):
+        yield from _read_cells(delimited.sniffed(chain(head, lines), ["word"])[1], report)
+    else:
+        bare = (line.rstrip("\r\n") for line in chain(head, lines))
+        yield from _reader_for(head)(bare, report)
+
+
+def _is_from_spreadsheet(head: list[str]) -> bool:
+    """Whether it has a spreadsheet's delimiters or quoting, or the header of `--format sheet`."""
+    if any(sheet.is_header(re.split(r"""["'\t,;]+""", line)) for line in head[:10]):
+        return True
+    filled = [line for line in head if line.strip()]
+    if any(_QUOTED_CONLLU.match(line) for line in filled):
+        return True
+    if (
+        any("\t" in line for line in filled)
+        or _reader_for(head) is slash.read
+        and "/" in "".join(head)
+    ):
+        return False
+    return any(all(char in line for line in filled if line[0] != "#") for char in ",;") and bool(
+        filled
+    )
+
+
+def _read_cells(table: Iterable[delimited.Row], report: Report) -> Iterator[Sentence]:
+    table = iter(table)
+    head = list(islice(table, 200))
+    if any(sheet.is_header(row.cells) for row in head[:10]):
+        return sheet.read(chain(head, table), report)
+    lines = map(_as_line, chain(head, table))
+    return _reader_for(list(map(_as_line, head)))(lines, report)
+
+
+def _as_line(row: delimited.Row) -> str:
+    cells = ["" if cell is None else str(cell) for cell in row.cells]
+    separator = ", " if cells and cells[0].startswith("# ") else "\t"  # a comment that was cut up
+    while cells and not cells[-1]:
+        cells.pop()
+    return separator.join(cell.strip() if separator != "\t" else cell for cell in cells)
 
 
 def describe(source: Source) -> str:
@@ -52,19 +109,29 @@ def _reader_for(head: list[str]) -> Any:
     )
 
 
-def read_lexicon(path: StrPath) -> list[Sentence]:
+def read_lexicon(path: StrPath) -> list[segment_table.LexiconEntry]:
     """A segment table of the user's own analyses."""
-    return list(segment_table.read(lines_of(read_blocks(path)), stop_at_first(str(path))))
+    lines = list(lines_with_ends(read_blocks(path)))
+    if not any("\t" in line for line in lines) and _is_from_spreadsheet(lines):
+        lines = list(map(_as_line, delimited.sniffed(lines)[1]))
+    return segment_table.read_entries(lines, stop_at_first(str(path)))
 
 
 def read_tag_map(path: StrPath) -> dict[str, str]:
     """Lines of `FINE COARSE`."""
     mapping = {}
     for number, line in enumerate(lines_of(read_blocks(path)), 1):
-        cells = [re.sub(r'^"(.+)"$', r"\1", cell) for cell in line.split()]  # as spreadsheets quote
+        cells = line.split()
+        if len(cells) != 2 or cells[0][-1] in ",;" and len(cells[0]) > 1:
+            cells = (
+                re.split(r"\s*[,;]\s*", line.strip().rstrip(",;")) if line.strip(" \t,;") else []
+            )
+        cells = [segment_table.unquoted(cell) for cell in cells]
+        if line.lstrip('" ').startswith("# ") or not cells or line.startswith("sep="):
+            continue
         if len(cells) == 2:
             mapping[cells[0]] = cells[1]
-        elif cells and not line.startswith("#"):
+        elif not line.startswith("#"):
             raise TaggersError(
                 f"{path}:{number}: expected two tags; write FINE, a tab, then COARSE"
             )
@@ -80,34 +147,47 @@ class Treebank:
     #: "xpos" takes the tags from that column.
     column: str = "upos"
     tag_map: Mapping[str, str] = field(default_factory=dict)
+    role: str = "train"
+    #: Mistyped tags, whose words are taken to be untagged.
+    unknown: frozenset[str] = frozenset()
 
     def __iter__(self) -> Iterator[Sentence]:
-        for source in self.sources:
-            empty, mapped = True, False
-            for sentence in read_treebank(source, self.encoding):
-                if self.column == "xpos" or self.tag_map:
-                    sentence = deepcopy(sentence) if isinstance(source, list) else sentence
-                    mapped |= self._retag(sentence, describe(source))
-                empty = False
-                yield sentence
-            if empty:
-                raise TaggersError(f"{describe(source)}: no sentences here; give a tagged treebank")
-            if self.tag_map and not mapped:
-                _warn_of_idle_map(describe(source))
+        return (sentence for _, sentence in self.with_names())
 
-    def _retag(self, sentence: Sentence, name: str) -> bool:
-        """Returns whether the map had any of its tags."""
-        if self.column == "xpos" and not any(word.xpos for word in sentence.words):
-            rows = [row.split("\t") for row in sentence.rows or [] if row[0].isdigit()]
-            if rows and all(row[4] == "_" for row in rows):
-                raise TaggersError(f"{name}:{sentence.line}: XPOS is empty; use --column upos")
-        mapped = False
+    def with_names(self) -> Iterator[tuple[str, Sentence]]:
+        for source in self.sources:
+            name = describe(source)
+            is_empty = True
+            is_mapped = False
+            for sentence in read_treebank(source, self.encoding, role=self.role):
+                if self.column == "xpos" or self.tag_map or self.unknown:
+                    sentence = deepcopy(sentence) if _is_sentences(source) else sentence
+                    self._check_column(sentence, name)
+                    is_mapped |= self.convert(sentence)
+                is_empty = False
+                yield name, sentence
+            if is_empty:
+                raise TaggersError(f"{name}: no sentences here; give a tagged treebank")
+            if self.tag_map and not is_mapped:
+                _warn_of_idle_map(name)
+
+    def convert(self, sentence: Sentence) -> bool:
+        """Take its tags from the column, and map them. Returns whether the map had any of them."""
+        is_mapped = False
         for word in sentence.words:
             if self.column == "xpos":
                 word.pos, word.xpos = word.xpos or word.pos, None
-            mapped |= word.pos in self.tag_map
+            is_mapped |= word.pos in self.tag_map
             word.pos = self.tag_map.get(word.pos, word.pos)
-        return mapped
+            if word.pos in self.unknown:
+                word.pos = "_"
+        return is_mapped
+
+    def _check_column(self, sentence: Sentence, name: str) -> None:
+        if self.column == "xpos" and not any(word.xpos for word in sentence.words):
+            cells = [row.split("\t") for row in sentence.rows or [] if row[0].isdigit()]
+            if cells and all(row[4] == "_" for row in cells):
+                raise TaggersError(f"{name}:{sentence.line}: XPOS is empty; use --column upos")
 
 
 @cache  # a treebank is read many times

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from taggers.hmm.lexical import LexicalModel
+from taggers.hmm.lexicon import stem_index
 from taggers.hmm.training import Tokens
-from taggers.lexicon.treebank import stem_index
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.token_labeller import TokenInput
 
 
 def coverage_report(lexical: LexicalModel, gold: Tokens) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def coverage_report(lexical: LexicalModel, gold: Tokens) -> dict[str, Any]:
     )
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for (text, analysis), candidates in zip(
-        gold, lexical.candidates([Slot(text) for text, _ in gold]), strict=True
+        gold, lexical.candidates([TokenInput(text) for text, _ in gold]), strict=True
     ):
         for name in ("all", "+".join(analysis[stem_index(analysis)].tags)):
             counts[name].update(

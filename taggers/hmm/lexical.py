@@ -5,17 +5,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from taggers.analysers.protocol import Reading
+from taggers.analysers.registry import Analysers
+from taggers.hmm.guesser import Guesser
 from taggers.hmm.lattice import Candidate
+from taggers.hmm.lexicon import TreebankLexicon, counts_from_json, counts_to_json
+from taggers.hmm.proposer import Proposer, learn_categories
 from taggers.hmm.settings import HmmSettings
 from taggers.hmm.states import States
 from taggers.labels.analysis import Analysis
-from taggers.lexicon.analyser import Reading
-from taggers.lexicon.analysers import Analysers
-from taggers.lexicon.guesser import Guesser
-from taggers.lexicon.proposer import Proposer, learn_categories
-from taggers.lexicon.treebank import TreebankLexicon, counts_from_json, counts_to_json
-from taggers.memo import Memo
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.token_labeller import TokenInput
+from taggers.support.caches import Generations
 
 #: A guess is kept if it is among the best few, and has this share of the best one's probability.
 _MOST, _LEAST = 6, 0.002
@@ -48,7 +48,7 @@ class LexicalModel:
                         self._emitted[state][form] = self._emitted[state].get(form, 0) + count
         self._totals = {state: sum(forms.values()) for state, forms in self._emitted.items()}
         self.forms = {form for forms in self._emitted.values() for form in forms}
-        self._memo: Memo[Slot, list[Candidate]] = Memo(100_000)
+        self._cache: Generations[TokenInput, list[Candidate]] = Generations(100_000)
 
     @classmethod
     def learn(
@@ -89,15 +89,15 @@ class LexicalModel:
         )
         return cls(settings, guesser, proposer, counts_from_json(data["estimated"]))
 
-    def candidates(self, slots: Sequence[Slot]) -> list[list[Candidate]]:
-        return self._memo.get(
+    def candidates(self, slots: Sequence[TokenInput]) -> list[list[Candidate]]:
+        return self._cache.get_together(
             slots,
             lambda new: map(
                 self._propose, new, self.analysers.analyse([slot.text for slot in new])
             ),
         )
 
-    def _propose(self, slot: Slot, readings: list[Reading]) -> list[Candidate]:
+    def _propose(self, slot: TokenInput, readings: list[Reading]) -> list[Candidate]:
         text = slot.text
         least = 0.0 if slot.segments else _LEAST
         if self.settings.unknown == "affixes" and (shares := self.shares(text, readings, least)):

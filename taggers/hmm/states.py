@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from taggers.hmm.lexicon import TreebankLexicon
 from taggers.hmm.settings import HmmSettings
 from taggers.labels.analysis import Analysis, spans, spell
-from taggers.lexicon.treebank import TreebankLexicon
 
 _ARTICLES = frozenset({"ה", "ה_", "ال"})
 

@@ -11,8 +11,8 @@ from taggers.hmm.ngrams import History, Interpolated, Katz, ngrams_from_json, ng
 from taggers.hmm.settings import HmmSettings
 from taggers.hmm.windows import decode_in_windows
 from taggers.labels.analysis import Analysis, bare
-from taggers.pipeline.protocol import Labeller, Passage, Ranking, Shape
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.protocol import Constraint, Labeller, NBest, Passage
+from taggers.pipeline.token_labeller import TokenInput
 
 _LONGEST_SENTENCE = 100
 
@@ -51,16 +51,16 @@ class HmmTagger:
             data["threshold"],
         )
 
-    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+    def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
         return [list(map(ranking_of, own, *self.decode(own))) for own in self._lattices(sequences)]
 
-    def choose(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Analysis]]:
+    def choose(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[Analysis]]:
         return [
             [candidates[at].analysis for candidates, at in zip(own, self.path(own), strict=True)]
             for own in self._lattices(sequences)
         ]
 
-    def _lattices(self, sequences: Sequence[Sequence[Slot]]) -> Iterator[Lattice]:
+    def _lattices(self, sequences: Sequence[Sequence[TokenInput]]) -> Iterator[Lattice]:
         found = iter(self.lexical.candidates([slot for slots in sequences for slot in slots]))
         for slots in sequences:
             lattice = [next(found) for _ in slots]
@@ -82,7 +82,7 @@ class HmmTagger:
         return self.decoder.trellis(lattice).viterbi()[0] / len(lattice)
 
     def widened(
-        self, slots: Sequence[Slot], lattice: list[list[Candidate]]
+        self, slots: Sequence[TokenInput], lattice: list[list[Candidate]]
     ) -> list[list[Candidate]]:
         assert self.helper
         wanted = [
@@ -93,7 +93,7 @@ class HmmTagger:
         ]
         if not wanted:
             return lattice
-        shapes = {at: Shape((len(slot.text),), slot.segments) for at, slot in enumerate(slots)}
+        shapes = {at: Constraint((len(slot.text),), slot.segments) for at, slot in enumerate(slots)}
         passage = Passage([slot.text for slot in slots], 0, len(slots), shapes, wanted, enough=0.9)
         lattice = list(lattice)
         for at, ranking in self.helper.label([passage], False).alternatives.items():
@@ -109,12 +109,12 @@ class HmmTagger:
         return lattice
 
 
-def ranking_of(candidates: Sequence[Candidate], chosen: int, shares: Sequence[float]) -> Ranking:
+def ranking_of(candidates: Sequence[Candidate], chosen: int, shares: Sequence[float]) -> NBest:
     order = sorted(range(len(candidates)), key=lambda at: (at != chosen, -shares[at]))
     return [(candidates[at].analysis, shares[at]) for at in order]
 
 
-def sentence_slices(slots: Sequence[Slot]) -> Iterator[slice]:
+def sentence_slices(slots: Sequence[TokenInput]) -> Iterator[slice]:
     start = 0
     for end, slot in enumerate(slots, 1):
         if slot.text in (".", "!", "?") or end == len(slots) or end - start == _LONGEST_SENTENCE:

@@ -7,13 +7,13 @@ from itertools import islice
 
 from taggers.errors import TaggersError
 from taggers.hmm.lexical import LexicalModel
+from taggers.hmm.lexicon import TreebankLexicon
+from taggers.hmm.loglinear import softmax
 from taggers.hmm.ngrams import History, count_ngrams
 from taggers.hmm.settings import HmmSettings
 from taggers.hmm.tagger import HmmTagger, sentence_slices
 from taggers.labels.analysis import Analysis
-from taggers.lexicon.treebank import TreebankLexicon
-from taggers.loglinear import softmax
-from taggers.pipeline.token_labeller import Slot
+from taggers.pipeline.token_labeller import TokenInput
 
 Tokens = Sequence[tuple[str, Analysis]]
 
@@ -38,7 +38,7 @@ def count_states(tokens: Tokens, lexical: LexicalModel) -> Counter[History]:
     )
 
 
-def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[Slot]]) -> HmmTagger:
+def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[TokenInput]]) -> HmmTagger:
     """One pass of Baum-Welch for the lexical model alone, over each sentence's best paths."""
     lexical, settings = tagger.lexical, tagger.settings
     sentences = [slots[part] for slots in raw for part in sentence_slices(slots)]
@@ -70,7 +70,7 @@ def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[Slot]]) -> HmmTagger:
 
 def choose_threshold(tagger: HmmTagger, dev: Tokens) -> float:
     """The sentence score under which widening gains most on dev. `tagger` widens always."""
-    slots, gains = [Slot(text) for text, _ in dev], []
+    slots, gains = [TokenInput(text) for text, _ in dev], []
     found = tagger.lexical.candidates(slots)
     for part in sentence_slices(slots):
         narrow, right = found[part], []

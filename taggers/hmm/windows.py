@@ -1,8 +1,8 @@
 """Decoding in overlapping windows, with an n-gram tagger settling each overlap."""
 
 from taggers.hmm.lattice import Decoder, Lattice
+from taggers.hmm.loglinear import softmax
 from taggers.hmm.ngrams import History
-from taggers.loglinear import softmax
 
 
 def decode_in_windows(

@@ -14,10 +14,10 @@ from spacy.tokens import Token as SpacyToken
 from spacy.vocab import Vocab
 
 from taggers.document import Document, Token, Word
-from taggers.files import StrPath
 from taggers.models.folders import PARTS, include
 from taggers.models.loading import BUNDLED, load, locate
 from taggers.pipeline.tagger import Tagger
+from taggers.support.files import StrPath
 
 _WORDS = "taggers.words"
 _NAME = "name"

@@ -7,6 +7,19 @@ from typing import NamedTuple
 from taggers.labels.analysis import KEEP
 
 _MEDIAL = str.maketrans("ךםןףץ", "כמנפצ")
+#: How each pronoun that HTB restores is written as a suffix. Its letters alone would mislead.
+_SUFFIXES = {
+    "_אני": ("י", "ני"),
+    "_אנחנו": ("נו",),
+    "_אתה": ("ך",),
+    "_את": ("ך",),
+    "_אתם": ("כם",),
+    "_אתן": ("כן",),
+    "_הוא": ("ו", "הו"),
+    "_היא": ("ה",),
+    "_הם": ("ם", "הם"),
+    "_הן": ("ן", "הן"),
+}
 
 
 class Cut(NamedTuple):
@@ -45,8 +58,14 @@ def align(token: str, forms: tuple[str, ...]) -> tuple[Cut, ...]:
 def _best_pieces(token: str, forms: tuple[str, ...]) -> tuple[str, ...]:
     """The split that shares most letters with the words. The first and last words are written."""
 
+    suffixes = [suffix for suffix in _SUFFIXES.get(forms[-1], ()) if token[1:].endswith(suffix)]
+
     @cache
     def best(start: int, word: int) -> tuple[float, tuple[str, ...]]:
+        if word == len(forms) - 1 and suffixes:
+            return (0.4 * len(token[start:]) if token[start:] in suffixes else -100), (
+                token[start:],
+            )
         if word == len(forms) - 1:
             return _likeness(token[start:], forms[word], word), (token[start:],)
         options = []

@@ -6,6 +6,9 @@ from typing import NamedTuple
 #: In a rewrite, the character itself. A space in a rewrite starts the segment's next word.
 KEEP = "\x01"
 
+#: Marks the side on which a word joins an unwritten one, and so starts a restored suffix.
+RESTORED = "_"
+
 #: What ends with a segment.
 INSIDE, TOKEN, SENTENCE = range(3)
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -31,6 +31,10 @@ def label_names(analysis: Analysis, scheme: str = "iobes") -> list[str]:
         for segment in analysis
         for position in positions(segment.length)
     ]
+
+
+def _bundle_order(bundle: tuple[str, str | None, str | None]) -> list[str]:
+    return [part or "" for part in bundle]
 
 
 class Labels(NamedTuple):
@@ -75,7 +79,7 @@ class Codec:
                     if not is_open_features(feats)
                 )
         # Decoding costs the square of the number of tags, and in a large treebank the rarest
-        # compounds and rewrites are mostly slips.
+        # compounds and rewrites are mostly errors.
         rare = min(counts.total() // 40_000, 3)
         common = {tags for tags, count in counts.items() if len(tags) == 1 or count > rare}
         tags = sorted(common | set(keep.tags if keep else []))
@@ -92,7 +96,12 @@ class Codec:
         bundles |= {(t, None, None) for c in tags for t in c} - {
             (b[0], None, None) for b in bundles
         }
-        return cls(tags, table, seen, sorted(bundles, key=lambda b: [part or "" for part in b]))
+        return cls(tags, table, seen, sorted(bundles, key=_bundle_order))
+
+    def with_bundles_of(self, other: "Codec") -> "Codec":
+        """With the other's bundles too, for the tags that both have."""
+        shared = (bundle for bundle in other.bundles if bundle[0] in self.bundle_ranges)
+        return replace(self, bundles=sorted({*self.bundles, *shared}, key=_bundle_order))
 
     def uses(self) -> list[tuple[str, int, tuple[str, ...], str]]:
         """`seen`, with names for numbers."""
@@ -161,4 +170,9 @@ class Codec:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Codec":
         tags, seen, bundles = ([tuple(row) for row in data[n]] for n in ("tags", "seen", "bundles"))
-        return cls(tags, data["rewrites"], seen, bundles)
+        codec = cls(tags, data["rewrites"], seen, bundles)
+        is_sound = all(0 <= n < 4 * len(tags) and 0 <= r < len(codec.rewrites) for _, n, r in seen)
+        is_sound &= all(own and set(own) <= codec.bundle_ranges.keys() for own in tags)
+        if not is_sound or codec.rewrites[0] != KEEP:
+            raise ValueError("a label is out of range")
+        return codec

@@ -1,25 +1,25 @@
 """Turn treebank sentences into normalised chunks with their analyses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from taggers.document import Sentence, Token, Word
 from taggers.labels.align import Cut, align
-from taggers.labels.analysis import SENTENCE, TOKEN, Analysis, Segment, ended
-from taggers.labels.morphology import Morphology
+from taggers.labels.analysis import SENTENCE, TOKEN, Analysis, Bundle, Segment, ended
 from taggers.labels.partial import is_partial
 from taggers.text.chunks import split_chunks
-from taggers.text.normalise import NAME, Normaliser, Spelling
+from taggers.text.normalise import NAME, Normalised, Normaliser
 
 MAX_WORDS = 12
 
 
 class Example(NamedTuple):
     raw: str
-    spelling: Spelling
+    spelling: Normalised
     #: None if the treebank cuts the chunk where no label can, as inside a number.
     aligned: Analysis | None
     tokens: list[Token]
@@ -31,9 +31,11 @@ class Example(NamedTuple):
 
 
 class Aligner:
-    def __init__(self, normaliser: Normaliser, morphology: Morphology | None = None) -> None:
-        """With a `morphology`, bundles also tell its homographs apart."""
-        self._bundle_of = (morphology or Morphology()).bundle_of
+    def __init__(
+        self, normaliser: Normaliser, bundle_of: Callable[[Word], Bundle] | None = None
+    ) -> None:
+        """`bundle_of` gives what a tagger should learn beside a word's tag."""
+        self._bundle_of = bundle_of or attrgetter("xpos", "feats")
         self.normalise = lru_cache(maxsize=50_000)(normaliser)
         # Underscores mark restored words, and are spelt out in the rewrites.
         signs = None if normaliser.signs is None else normaliser.signs + "_"
@@ -54,7 +56,7 @@ class Aligner:
         for sentence in sentences:
             yield from self.examples(sentence)
 
-    def analysis(self, spelling: Spelling, tokens: list[Token]) -> Analysis | None:
+    def analysis(self, spelling: Normalised, tokens: list[Token]) -> Analysis | None:
         edges = _edges(spelling, 0, [token.text for token in tokens])
         if edges is None:
             return None
@@ -72,7 +74,7 @@ class Aligner:
         return tuple(segments)
 
     def _cuts(
-        self, spelling: Spelling, start: int, end: int, token: Token
+        self, spelling: Normalised, start: int, end: int, token: Token
     ) -> tuple[Cut, ...] | None:
         forms = [word.form for word in token.words]
         if len(forms) == 1:
@@ -90,11 +92,11 @@ class Aligner:
         return None if NAME in restored or "0" in restored else cuts
 
 
-def _edges(spelling: Spelling, start: int, parts: list[str]) -> tuple[int, ...] | None:
+def _edges(spelling: Normalised, start: int, parts: list[str]) -> tuple[int, ...] | None:
     """Where consecutive raw parts begin and end in the normalised text, if they can."""
     # The last match wins, so that a ligature's letters stay together.
-    position = {offset: index for index, offset in enumerate(spelling.cuts)}
-    offsets = list(accumulate(map(len, parts), initial=spelling.cuts[start]))
+    position = {offset: index for index, offset in enumerate(spelling.offsets)}
+    offsets = list(accumulate(map(len, parts), initial=spelling.offsets[start]))
     if not all(offset in position for offset in offsets) or not all(parts):
         return None
     return tuple(position[offset] for offset in offsets)

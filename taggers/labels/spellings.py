@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from taggers.document import Token
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 _NO_HAMZA = str.maketrans("أإآ", "ااا")
 _CLEAR_MAJORITY = 0.75
@@ -21,10 +21,10 @@ def learn_spellings(tokens: Iterable[tuple[Token, int]]) -> dict[str, str] | Non
     stripped = 0
     for token, count in tokens:
         several = len(token.words) > 1
-        if several and without_marks(token.text) != token.text:
-            stripped += -1 if any(without_marks(w.form) != w.form for w in token.words) else 1
+        if several and without_diacritics(token.text) != token.text:
+            stripped += -1 if any(without_diacritics(w.form) != w.form for w in token.words) else 1
         for word in token.words:
-            plain = without_marks(word.form)
+            plain = without_diacritics(word.form)
             for typed in {plain, plain.translate(_NO_HAMZA)}:
                 if several:
                     inside[f"{word.pos} {typed}"][word.form] += count

@@ -4,14 +4,14 @@ Rewrites are chosen letter by letter, so together they can spell a word that doe
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from os.path import commonprefix
 
-from taggers.labels.analysis import Analysis, Segment, spans, spell
+from taggers.labels.analysis import RESTORED, Analysis, Segment, spans, spell
 from taggers.labels.inventory import Entry
-from taggers.text.letters import without_marks
+from taggers.text.letters import without_diacritics
 
 _CLEAR_MAJORITY = 0.75
 #: So many stems must share a change of ending before it is tried on others.
@@ -37,7 +37,9 @@ class Stems:
         words = set()
         for entry, text, analysis in analysed:
             words |= {
-                (w.pos, without_marks(w.lemma or w.form)) for t in entry.tokens for w in t.words
+                (w.pos, without_diacritics(w.lemma or w.form))
+                for t in entry.tokens
+                for w in t.words
             }
             for start, end, segment in spans(analysis or ()):
                 if is_suffixed(segment):
@@ -61,18 +63,24 @@ class Stems:
             return cls()
         return cls(usual, endings, sorted(f"{tag} {word}" for tag, word in words if tag in endings))
 
-    def check(self, tag: str, letters: str, predicted: str) -> str:
+    def under(self, new: "Stems") -> "Stems":
+        return Stems(self.usual | new.usual, self.endings, sorted({*self.words, *new.words}))
+
+    def check(
+        self, tag: str, letters: str, predicted: str, lemma_of: Callable[[str], str | None]
+    ) -> str:
+        """The form for a stem's letters. `lemma_of` looks letters up in a dictionary."""
         if usual := self.usual.get(f"{tag} {letters}"):
             return usual
-        others = (
-            letters.removesuffix(old) + new
-            for old, new in self.endings.get(tag, ())
-            if letters.endswith(old)
-        )
-        return next(
-            (form for form in (predicted, *others) if f"{tag} {form.strip('_')}" in self._words),
-            predicted,
-        )
+        changes = [(old, new) for old, new in self.endings.get(tag, ()) if letters.endswith(old)]
+        options = [predicted, *(letters.removesuffix(old) + new for old, new in changes)]
+        # Where a treebank marks the stem as restored, it restores the lemma.
+        is_lemma = predicted.endswith(RESTORED)
+        is_known = f"{tag} {predicted.strip(RESTORED)}" in self._words
+        if is_lemma and not is_known and (lemma := lemma_of(letters)):
+            return lemma + RESTORED
+        known = (form for form in options if f"{tag} {form.strip(RESTORED)}" in self._words)
+        return next(known, predicted)
 
     @cached_property
     def _words(self) -> frozenset[str]:

@@ -16,10 +16,11 @@ from taggers.labels.codec import E, Labels
 from taggers.labels.partial import PartialCodec
 from taggers.neural.encoder import Pieces
 from taggers.neural.model import CrfModel
+from taggers.neural.network import Spellings
 from taggers.neural.noise import Characters, hide_names, respell
 from taggers.neural.settings import DataSettings
 from taggers.runtime.features import GRAMS, Features, code_points
-from taggers.runtime.layout import Ints, Packing, length_groups, starts_of
+from taggers.runtime.layout import Ints, Packing, starts_of
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Batch:
     """Per-character fields are packed. Sizes are Python numbers, so no step waits for a device."""
 
     rows: Tensor
-    groups: list[tuple[int, int]]
+    spellings: Spellings
     #: (windows, chunks): each chunk's place among the batch's distinct spellings.
     spelling: Tensor
     pieces: Pieces | None
@@ -54,7 +55,8 @@ class Batch:
             f.name: change(getattr(self, f.name)) for f in fields(self) if f.type is Tensor
         }
         pieces = self.pieces and Pieces(*map(change, vars(self.pieces).values()))
-        return replace(self, **changed, pieces=pieces)
+        spellings = Spellings(*map(change, self.spellings))
+        return replace(self, **changed, pieces=pieces, spellings=spellings)
 
     def pin_memory(self) -> "Batch":
         return self.map(Tensor.pin_memory)
@@ -126,7 +128,7 @@ class Batcher:
         choices, bundle_masks = _masks(rows["bundle_choices"], self.partial_codec.bundle_mask)
         return Batch(
             rows=tensor(embedding_rows),
-            groups=length_groups(spelling_lengths),
+            spellings=Spellings.of(spelling_lengths),
             spelling=tensor(spelling).view(len(starts), length),
             pieces=self.encoder.pieces(windows) if self.encoder else None,
             sizes=packing.sizes,

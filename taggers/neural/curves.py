@@ -8,6 +8,8 @@ from typing import Any
 from pytorch_lightning.loggers import Logger
 from pytorch_lightning.utilities import rank_zero_only
 
+from taggers.support.files import replacing
+
 _COLUMNS = ("epoch", "loss", "dev_f1")
 
 
@@ -22,7 +24,7 @@ class MetricsFile(Logger):
 
     @rank_zero_only
     def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
-        with self.path.open("a", newline="") as file:
+        with self.path.open("a", encoding="utf-8", newline="") as file:
             header = [] if file.tell() else [("step", *_COLUMNS)]
             csv.writer(file).writerows([*header, (step, *map(metrics.get, _COLUMNS))])
 
@@ -34,11 +36,12 @@ def plot_curves(folder: Path) -> None:
     from matplotlib.figure import Figure
 
     path = folder / "metrics.csv"
-    rows = list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+    rows = list(csv.DictReader(path.read_text("utf-8").splitlines())) if path.exists() else []
     figure = Figure(figsize=(9, 3.5), layout="constrained")
     for axes, column in zip(figure.subplots(1, 2), ("loss", "dev_f1"), strict=True):
         # Steps that were repeated after a kill count once.
         points = {int(row["step"]): float(row[column]) for row in rows if row.get(column)}
         axes.plot(sorted(points), [points[step] for step in sorted(points)], marker=".")
         axes.set(xlabel="step", title=column)
-    figure.savefig(folder / "curves.png")
+    with replacing(folder / "curves.png") as draft:
+        figure.savefig(draft, format="png")

@@ -15,7 +15,7 @@ from taggers.errors import TaggersError, require
 from taggers.text.normalise import NAME
 
 _PIECES_A_CHUNK = 8
-# The stand-ins mean nothing to a transformer, but these do.
+# The placeholders mean nothing to a transformer, but these do.
 _READABLE = str.maketrans({"0": "25", NAME: "Alex"})
 
 
@@ -93,23 +93,27 @@ class Encoder(nn.Module):
         transformers.logging.set_verbosity_error()
         transformers.logging.disable_progress_bar()
         try:
-            model = transformers.AutoModel.from_pretrained(
-                name, **({"num_hidden_layers": layers} if layers else {})
-            )
+            config = transformers.AutoConfig.from_pretrained(name)
+            _keep_layers(config, layers, name)
             tokenizer = transformers.AutoTokenizer.from_pretrained(name).backend_tokenizer
-        except (OSError, ValueError, AttributeError) as error:
+            _check_tokenizer(tokenizer, name)
+            model = transformers.AutoModel.from_pretrained(name, config=config)
+        except TaggersError:
+            raise
+        except (OSError, ValueError, AttributeError, TypeError, RuntimeError) as error:
             raise TaggersError(
-                f"{name}: cannot load this encoder; give a Hugging Face name or folder"
+                f"{name}: cannot load this encoder and its tokeniser; "
+                "give a Hugging Face name or folder"
             ) from error
-        config = {key: value for key, value in model.config.to_dict().items() if key[0] != "_"}
-        return cls(model.float().train(), EncoderSpec(json.dumps(config), tokenizer.to_str()))
+        described = {key: value for key, value in model.config.to_dict().items() if key[0] != "_"}
+        return cls(model.float().train(), EncoderSpec(json.dumps(described), tokenizer.to_str()))
 
     @classmethod
     def blank(cls, spec: EncoderSpec) -> "Encoder":
         transformers = require("transformers", "encoder")
         config = transformers.AutoConfig.for_model(**json.loads(spec.config))
         model = transformers.AutoModel.from_config(config, trust_remote_code=False)
-        return cls(model.float(), spec)
+        return cls(model.float().train(), spec)
 
     def forward(self, pieces: Pieces) -> Tensor:
         """A vector for each chunk, window after window."""
@@ -138,6 +142,23 @@ class Encoder(nn.Module):
         if shutil.which("g++"):
             for layer in getattr(getattr(self.model, "encoder", None), "layer", []):
                 layer.compile(dynamic=True)
+
+
+def _keep_layers(config: Any, layers: int, name: str) -> None:
+    if getattr(config, "is_encoder_decoder", False) or config.model_type in ("t5", "mt5", "umt5"):
+        raise TaggersError(f"{name}: this is an encoder-decoder; give an encoder such as XLM-R")
+    depth = config.num_hidden_layers
+    if layers > depth:
+        raise TaggersError(f"{name} has only {depth} layers; lower --network.encoder_layers")
+    config.num_hidden_layers = layers or depth
+    if getattr(config, "layer_types", None):  # which ModernBERT lists, and checks against the depth
+        config.layer_types = config.layer_types[: config.num_hidden_layers]
+
+
+def _check_tokenizer(tokenizer: Any, name: str) -> None:
+    """With no tokeniser files, transformers makes one that knows only its special tokens."""
+    if tokenizer.get_vocab_size() <= len(tokenizer.get_added_tokens_decoder()) + 2:
+        raise TaggersError(f"{name}: its tokeniser has no vocabulary; add the tokeniser's files")
 
 
 class _Int8Linear(nn.Module):

@@ -10,7 +10,7 @@ from torch.nn.utils.rnn import pack_sequence
 from taggers.errors import TaggersError
 from taggers.neural.encoder import Pieces
 from taggers.neural.model import CrfModel
-from taggers.neural.network import Network
+from taggers.neural.network import Network, Spellings
 from taggers.pipeline.protocol import Model
 from taggers.runtime.heads import WEIGHTS
 from taggers.runtime.labeller import CrfLabeller
@@ -30,11 +30,9 @@ class TorchEngine:
         return torch.tensor(array, device=self.device)
 
     @torch.inference_mode()
-    def spell(
-        self, rows: Ints, groups: list[tuple[int, int]]
-    ) -> list[tuple[np.ndarray, np.ndarray]]:
-        states, summaries = self.network.spell(self._tensor(rows), groups)
-        return [(states.cpu().numpy(), summaries.cpu().numpy())]
+    def spell(self, rows: Ints, lengths: Ints, states: np.ndarray, summaries: np.ndarray) -> None:
+        found = self.network.spell(self._tensor(rows), Spellings.of(lengths).to(self.device))
+        states[:], summaries[:] = (tensor.cpu().numpy() for tensor in found)
 
     @torch.inference_mode()
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:

@@ -114,7 +114,10 @@ class Graph:
         )
 
         shape = self.node(
-            "Concat", self.node("Shape", narrowed, start=1, end=2), [recurrent.shape[1]], axis=0
+            "Concat",
+            self.node("Constraint", narrowed, start=1, end=2),
+            [recurrent.shape[1]],
+            axis=0,
         )
         zeros, scanned = (
             self.node("ConstantOfShape", shape),

@@ -1,21 +1,29 @@
 """A CRF model: its network with all that surrounds it, and its place in a checkpoint."""
 
+import zipfile
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import torch
 
-from taggers.errors import TaggersError
-from taggers.files import StrPath
 from taggers.labels.codec import Codec
-from taggers.labels.conventions import Conventions
 from taggers.neural.encoder import Encoder, EncoderSpec
 from taggers.neural.network import Network
 from taggers.neural.settings import NetworkSettings
 from taggers.pipeline.calibration import Calibration
-from taggers.pipeline.saved import FORMAT_VERSION, check_version, damaged, pack, unpack
+from taggers.pipeline.conventions import Conventions
+from taggers.pipeline.saved import (
+    FORMAT_VERSION,
+    check_version,
+    damaged,
+    pack,
+    refusing_damage,
+    unpack,
+)
 from taggers.runtime.features import Features, Vocabulary
+from taggers.runtime.shapes import check_keys
+from taggers.support.files import StrPath
 
 
 @dataclass
@@ -79,7 +87,7 @@ class CrfModel:
     @classmethod
     def load(cls, path: StrPath) -> "CrfModel":
         checkpoint = read_checkpoint(path)
-        try:
+        with refusing_damage(path):
             encoder = checkpoint["encoder"] and Encoder.blank(EncoderSpec(**checkpoint["encoder"]))
             weights = {
                 name.removeprefix("network."): value
@@ -88,17 +96,20 @@ class CrfModel:
             description = unpack(
                 checkpoint["description"], lambda number: checkpoint["arrays"][number].numpy()
             )
+            check_keys(checkpoint["keys"].numpy())
             return cls.described(description, checkpoint["keys"].numpy(), weights, encoder)
-        except TaggersError:
-            raise
-        except (KeyError, TypeError, ValueError, RuntimeError) as error:
-            raise damaged(path) from error
 
 
 def read_checkpoint(path: StrPath) -> dict[str, Any]:
-    try:
+    with refusing_damage(path):
+        # torch does not check its file's checksums, and skips a member that is marked as a folder.
+        with zipfile.ZipFile(path) as archive:
+            if archive.testzip() or any(
+                member.external_attr & 0x10 for member in archive.infolist()
+            ):
+                raise damaged(path)
         checkpoint = torch.load(path, map_location="cpu", weights_only=True)
-    except Exception as error:  # torch raises half a dozen kinds, by where the file is cut
-        raise damaged(path) from error
-    check_version(checkpoint, path)
+        check_version(checkpoint, path)
+        if not all(weight.isfinite().all() for weight in checkpoint["state_dict"].values()):
+            raise damaged(path)
     return checkpoint

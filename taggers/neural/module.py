@@ -43,8 +43,12 @@ class TaggerModule(pl.LightningModule):
 
     def __init__(self, model: CrfModel, recipe: Recipe) -> None:
         super().__init__()
-        self.crf_model, self.network, self.recipe = model, model.network, recipe
+        self.crf_model = model
+        self.network = model.network
+        self.recipe = recipe
         self.network.dropout.p = recipe.optim.dropout
+        anchored = self.network.named_parameters() if recipe.optim.anchor else ()
+        self._anchors = {name: weight.detach().clone() for name, weight in anchored}
         self.dev_f1 = SegmentF1(len(model.codec.tags))
         ranges = torch.tensor([model.codec.bundle_ranges[tag] for tag, _, _ in model.codec.bundles])
         self.register_buffer("owner", ranges[:, 0].clone(), persistent=False)
@@ -63,9 +67,9 @@ class TaggerModule(pl.LightningModule):
                     part.requires_grad_(False)
 
     def forward(self, batch: Batch) -> Tensor:
-        """The state of each packed character."""
+        """(packed characters, hidden)."""
         network = self.network
-        characters, summaries = network.spell(batch.rows, batch.groups)
+        characters, summaries = network.spell(batch.rows, batch.spellings)
         encoded = None
         if network.encoder:
             encoded = (
@@ -137,18 +141,19 @@ class TaggerModule(pl.LightningModule):
         ]
         projection = [trained.pop(name) for name in list(trained) if name.startswith("encoder.")]
         groups: list[dict[str, Any]] = [
-            {"params": list(trained.values())},
-            {"params": pretrained, "lr": optim.encoder_rate},
-            {"params": projection, "lr": optim.rate / 10},
+            {"params": list(trained.values()), "lr": optim.lr},
+            {"params": pretrained, "lr": optim.encoder_lr},
+            {"params": projection, "lr": optim.lr / 10},
         ]
         # Lightning cannot clip gradients for a fused optimiser under fp16's loss scaling.
         optimiser = torch.optim.AdamW(
             [group for group in groups if group["params"]],
-            optim.rate,
+            optim.lr,
             (0.9, 0.98),
             weight_decay=optim.weight_decay,
             fused=self.device.type == "cpu" and self.trainer.precision == "32-true",
         )
+        optimiser.register_load_state_dict_pre_hook(_keep_new_settings)
         steps = max(self.trainer.estimated_stepping_batches, 1)
         warmup = max(optim.warmup * steps, 1)
         schedule = torch.optim.lr_scheduler.LambdaLR(
@@ -157,5 +162,28 @@ class TaggerModule(pl.LightningModule):
         )
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
+    def optimizer_step(self, epoch: int, number: int, optimizer: Any, *closure: Any) -> None:  # type: ignore[override]
+        super().optimizer_step(epoch, number, optimizer, *closure)
+        if self._anchors:
+            pull = min(self.recipe.optim.anchor * optimizer.param_groups[0]["lr"], 1)
+            with torch.no_grad():
+                for name, weight in self.network.named_parameters():
+                    self._anchors[name] = self._anchors[name].to(weight.device)
+                    weight.lerp_(self._anchors[name], pull)
+
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         checkpoint.update(self.crf_model.checkpoint())
+
+    def on_train_start(self) -> None:
+        """A resumed run may have another learning rate, or more steps, than its saved schedule."""
+        (config,) = self.trainer.lr_scheduler_configs
+        schedule: Any = config.scheduler
+        groups = schedule.optimizer.param_groups
+        schedule.base_lrs = [group["initial_lr"] for group in groups]
+        for group, factor in zip(groups, schedule.lr_lambdas, strict=True):
+            group["lr"] = group["initial_lr"] * factor(schedule.last_epoch)
+
+
+def _keep_new_settings(optimiser: torch.optim.Optimizer, saved: dict[str, Any]) -> None:
+    for old, new in zip(saved["param_groups"], optimiser.param_groups, strict=True):
+        old.update(initial_lr=new["initial_lr"], fused=new["fused"])

@@ -1,5 +1,11 @@
 """The two-level BiLSTM: one over each spelling's characters, one over the chunks around it."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.utils.rnn import PackedSequence
@@ -8,6 +14,49 @@ from taggers.labels.codec import B, Codec, I
 from taggers.neural.crf import CRF
 from taggers.neural.encoder import Encoder
 from taggers.neural.settings import NetworkSettings
+from taggers.runtime.layout import Ints, length_groups, ranges, starts_of
+
+_SHUT = -1e4
+#: The steps of the character BiLSTM, unless a spelling is longer.
+_STEPS = 32
+
+
+class Spellings(NamedTuple):
+    """Spellings laid end to end in the rows of a grid, with a separator between each two."""
+
+    #: (steps, rows): a character's number, or for a separator, the number of characters.
+    grid: Tensor
+    #: For each character, its place in the flat grid and its spelling.
+    places: Tensor
+    owners: Tensor
+    #: For each spelling, its last forward and last backward state, among all the half states.
+    finals: Tensor
+    #: (spellings, 1).
+    lengths: Tensor
+
+    @classmethod
+    def of(cls, lengths: Ints) -> "Spellings":
+        """`lengths` are sorted upwards."""
+        steps = max(_STEPS, int(lengths[-1]))
+        rows, first_steps = [], []
+        row_count = 0
+        for length, count in length_groups(lengths):
+            row, place = np.divmod(np.arange(count), (steps + 1) // (length + 1))
+            rows.append(row_count + row)
+            first_steps.append(place * (length + 1))
+            row_count += int(row[-1]) + 1
+        step = ranges(np.concatenate(first_steps), lengths)
+        places = step * row_count + np.repeat(np.concatenate(rows), lengths)
+        grid = np.full((step.max() + 1) * row_count, len(places))
+        grid[places] = np.arange(len(places))
+        starts = starts_of(lengths)
+        finals = np.stack([2 * (starts + lengths - 1), 2 * starts + 1], 1).ravel()
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        arrays = grid.reshape(-1, row_count), places, owners, finals, lengths[:, None]
+        return cls(*map(torch.from_numpy, arrays))
+
+    def to(self, device: torch.device) -> "Spellings":
+        return Spellings(*(tensor.to(device) for tensor in self))
 
 
 class Network(nn.Module):
@@ -39,49 +88,87 @@ class Network(nn.Module):
         self.boundary = LabelledHead(hidden, 4 * tags, 3)
         self.bundle = nn.Linear(2 * hidden, len(codec.bundles))
 
-    def spell(self, rows: Tensor, groups: list[tuple[int, int]]) -> tuple[Tensor, Tensor]:
-        """What depends on a spelling alone: a state for each character, and one for the whole.
+    def spell(self, rows: Tensor, spellings: Spellings) -> tuple[Tensor, Tensor]:
+        """What depends on a spelling alone. Every LSTM's input lies within ±1, which lets an
+        exported model use one fixed int8 scale.
 
-        Spellings of one length run together, so that there is no padding. Every LSTM's input
-        lies within ±1, which lets an exported model use one fixed int8 scale.
+        Args:
+            rows: (characters, columns) of the embedding.
+
+        Returns:
+            States as (characters, hidden), and summaries as (spellings, context).
         """
         embedded = self.dropout(self.embedding(rows).tanh())
-        states, summaries = [], []
-        parts = embedded.split([length * count for length, count in groups])
-        for part, (length, count) in zip(parts, groups, strict=True):
-            inputs = part.view(count, length, -1)
-            output, (final, _) = self.characters(_autocast(inputs).transpose(0, 1))
-            states.append(output.transpose(0, 1).flatten(0, 1))
-            summaries.append(torch.cat([*final, inputs.mean(1)], 1))
-        summary = self.summary(torch.cat(summaries)).tanh()
-        return self.from_character(self.dropout(torch.cat(states))), summary
+        outputs = _read_apart(self.characters, embedded, spellings.grid)
+        states = outputs.flatten(0, 1).index_select(0, spellings.places)
+        finals = states.view(-1, self.characters.hidden_size).index_select(0, spellings.finals)
+        totals = embedded.new_zeros(len(spellings.lengths), embedded.shape[1])
+        means = totals.index_add(0, spellings.owners, embedded) / spellings.lengths
+        summary = self.summary(torch.cat([finals.view(len(means), -1), means], 1)).tanh()
+        return self.from_character(self.dropout(states)), summary
 
     def contextualise(
         self, summaries: Tensor, encoded: Tensor | None, packing: PackedSequence | None = None
     ) -> Tensor:
-        """From (chunks, windows, width) to the same, or from the rows of a packed sequence."""
+        """From (chunks, windows, context) to (chunks, windows, hidden), or from and to the rows of
+        a packed sequence.
+        """
         extra = [] if encoded is None else [encoded]
-        states = torch.cat([summaries, *extra], -1)
+        states = torch.cat([summaries, *extra], -1) if extra else summaries
         for layer in self.context:
-            states = _autocast(self.dropout(states))
-            states = layer(packing._replace(data=states))[0].data if packing else layer(states)[0]
-        return self.from_context(self.dropout(torch.cat([states, *extra], -1)))
+            with lstm_precision(states.device) as dtype:
+                states = self.dropout(states).to(dtype)
+                states = (
+                    layer(packing._replace(data=states))[0].data if packing else layer(states)[0]
+                )
+        return self.from_context(self.dropout(torch.cat([states, *extra], -1) if extra else states))
 
     def emit(self, hidden: Tensor) -> Tensor:
+        """From (characters, hidden) to (characters, 4, tags)."""
         scores: Tensor = self.emissions(hidden).unflatten(1, (-1, len(self.crf.start)))
         # IOB is IOBES with E scored as I, and S as B.
         return scores if self.scheme == "iobes" else scores[:, [B, I, I, B]]
 
 
-def _autocast(inputs: Tensor) -> Tensor:
-    """An LSTM's input in the type that it will run in.
+@contextmanager
+def lstm_precision(device: torch.device) -> Iterator[torch.dtype]:
+    """Sets up an LSTM's call, and gives the type for its input.
 
-    On a CPU, torch picks the kernel by the input's type and only then narrows it, so a float32
-    input can end in a bf16 kernel that the processor lacks.
+    CUDA's autocast runs cuDNN's LSTM in fp16 even when asked for bf16, where nothing scales the
+    loss, so there it is turned off. On a CPU, torch picks the kernel by the input's type and only
+    then casts it, so a float32 input can end in a bf16 kernel that the processor lacks.
     """
-    if inputs.device.type == "cpu" and torch.is_autocast_enabled("cpu"):
-        return inputs.to(torch.get_autocast_dtype("cpu"))
-    return inputs
+    if device.type == "cuda":
+        with torch.autocast("cuda", enabled=False):
+            yield torch.float32
+    else:
+        is_mixed = device.type == "cpu" and torch.is_autocast_enabled("cpu")
+        yield torch.get_autocast_dtype("cpu") if is_mixed else torch.float32
+
+
+def _read_apart(lstm: nn.LSTM, inputs: Tensor, grid: Tensor) -> Tensor:
+    """Run a BiLSTM over many short sequences in one call, as (steps, rows, 2 * size).
+
+    A separator sets one extra input, which shuts the input and forget gates and so clears the
+    state. torch's own packed call would do too, but on a CPU it leaves the fused kernel.
+    """
+    flagged = nn.functional.pad(inputs, (0, 1, 0, 1))
+    flagged[-1, -1] = 1
+    shut = lstm.weight_ih_l0.new_zeros(4 * lstm.hidden_size, 1)
+    shut[: 2 * lstm.hidden_size] = _SHUT
+    weights = [
+        torch.cat([weight, shut], 1) if name.startswith("weight_ih") else weight
+        for name, weight in lstm.named_parameters()
+    ]
+    with lstm_precision(inputs.device) as dtype, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "RNN module weights")  # these few are copied for cuDNN
+        steps = nn.functional.embedding(grid, flagged).to(dtype)
+        start = steps.new_zeros(2, grid.shape[1], lstm.hidden_size)
+        if dtype != torch.float32:
+            weights = [weight.to(dtype) for weight in weights]
+        return torch.lstm(steps, (start, start), weights, True, 1, 0.0, lstm.training, True, False)[
+            0
+        ]
 
 
 class ByteDropout(nn.Module):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 
@@ -11,20 +12,20 @@ import torch
 
 from taggers import __version__
 from taggers.document import Sentence
-from taggers.files import cache_folder, fingerprint
 from taggers.labels.analysis import ended
 from taggers.labels.codec import Codec
-from taggers.labels.conventions import Conventions
-from taggers.labels.dictionary import Dictionary
 from taggers.labels.examples import Aligner, Example
 from taggers.labels.inventory import Inventory
+from taggers.morphology.dictionary import Dictionary
 from taggers.neural.encoder import Encoder
 from taggers.neural.model import CrfModel
 from taggers.neural.network import Network
 from taggers.neural.settings import DataSettings, Recipe
 from taggers.neural.table import SCHEMA, cached_table
 from taggers.neural.transfer import transfer
+from taggers.pipeline.conventions import Conventions, Inherited
 from taggers.runtime.features import Features, Vocabulary
+from taggers.support.files import cache_folder, fingerprint
 from taggers.text.normalise import NAME
 from taggers.text.sentences import Ending
 
@@ -41,6 +42,14 @@ class TrainingData:
 
 
 @dataclass(frozen=True)
+class Start:
+    """A model to fine-tune, and how much of it to keep."""
+
+    model: CrfModel
+    inherited: Inherited
+
+
+@dataclass(frozen=True)
 class Prepared:
     model: CrfModel
     features: Features
@@ -50,16 +59,15 @@ class Prepared:
     uses: np.ndarray
 
 
-def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -> Prepared:
-    inventory = Inventory.of(data.train)
-    conventions = Conventions.learn(
-        inventory, start.conventions if start else None, recipe.keep_labels, data.dictionary
-    )
-    aligner = Aligner(conventions.normaliser, conventions.morphology)
-    examples = (
-        (text, analysis, entry.count) for entry, text, analysis in inventory.analysed(aligner)
-    )
-    codec = Codec.learn(examples, start.codec if start and recipe.keep_labels else None)
+def prepare(
+    data: TrainingData, recipe: Recipe, start: Start | None = None, resumed: CrfModel | None = None
+) -> Prepared:
+    """A `resumed` model brings its own labels, n-grams and transformer."""
+    if resumed:
+        conventions, codec = resumed.conventions, resumed.codec
+    else:
+        conventions, codec = _label_space(data, start)
+    aligner = Aligner(conventions.normaliser, conventions.morphology.bundle_of)
 
     def table(name: str, sentences: Iterable[Sentence]) -> datasets.Dataset:
         key = fingerprint(
@@ -69,6 +77,7 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
             name,
             asdict(conventions.normaliser),
             codec.to_json(),
+            conventions.morphology.homographs,
         )
         return cached_table(
             cache_folder() / "tables" / f"{key}.arrow", _examples(sentences, aligner), codec
@@ -79,25 +88,51 @@ def prepare(data: TrainingData, recipe: Recipe, start: CrfModel | None = None) -
         parts.append(table("silver", data.silver))
     features = Features(recipe.network.analysers, conventions.morphology.dictionary)
     own_keys, counts = _common_keys(parts, features, recipe.data)
-    keys = np.unique(
-        np.concatenate([own_keys, start.vocabulary.keys if start else np.zeros(1, np.uint32)])
-    )
+    inherited_keys = start.model.vocabulary.keys if start else np.zeros(1, np.uint32)
+    keys = resumed.vocabulary.keys if resumed else np.union1d(own_keys, inherited_keys)
     uses = np.full(len(keys), np.inf)
-    uses[np.searchsorted(keys, own_keys)] = counts
+    _, places, own_places = np.intersect1d(keys, own_keys, return_indices=True)
+    uses[places] = counts[own_places]
 
+    model = _new_model(recipe, conventions, codec, keys, start, resumed)
+    repeated = parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts
+    train = datasets.concatenate_datasets(repeated)
+    return Prepared(model, features, train, table("dev", data.dev), uses)
+
+
+def _label_space(data: TrainingData, start: Start | None) -> tuple[Conventions, Codec]:
+    inventory = Inventory.of(data.train)
+    inherited = start.inherited if start else None
+    conventions = Conventions.learn(inventory, inherited, data.dictionary)
+    aligner = Aligner(conventions.normaliser, conventions.morphology.bundle_of)
+    examples = ((text, found, entry.count) for entry, text, found in inventory.analysed(aligner))
+    kept = start.model.codec if start and start.inherited.keeps_labels else None
+    codec = Codec.learn(examples, kept)
+    if start and start.inherited.keeps_features:
+        codec = codec.with_bundles_of(start.model.codec)
+    return conventions, codec
+
+
+def _new_model(
+    recipe: Recipe,
+    conventions: Conventions,
+    codec: Codec,
+    keys: np.ndarray,
+    start: Start | None,
+    resumed: CrfModel | None,
+) -> CrfModel:
+    """As it is before the first step. Lightning loads a resumed run's weights into it."""
     torch.manual_seed(recipe.seed)
-    settings, encoder = recipe.network, start.network.encoder if start else None
+    settings = recipe.network
+    source = start.model if start else resumed
+    encoder = deepcopy(source.network.encoder) if source else None
     if settings.encoder and not encoder:
         encoder = Encoder.pretrained(settings.encoder, settings.encoder_layers)
-    model = CrfModel(
-        settings, conventions, codec, Vocabulary(keys), Network(settings, len(keys), codec, encoder)
-    )
+    network = Network(settings, len(keys), codec, encoder)
+    model = CrfModel(settings, conventions, codec, Vocabulary(keys), network)
     if start:
-        transfer(start, model)
-    train = datasets.concatenate_datasets(
-        parts[:1] * recipe.data.gold_repeats + parts[1:] if data.silver else parts
-    )
-    return Prepared(model, features, train, table("dev", data.dev), uses)
+        transfer(start.model, model, start.inherited.keeps_labels)
+    return model
 
 
 def _examples(sentences: Iterable[Sentence], aligner: Aligner) -> Callable[[], Iterator[Example]]:

@@ -7,10 +7,10 @@ from pathlib import Path
 import datasets
 import pyarrow as pa
 
-from taggers.files import replacing
 from taggers.labels.codec import Codec, Labels, positions
 from taggers.labels.examples import Example
 from taggers.labels.partial import Choices, PartialCodec
+from taggers.support.files import replacing
 
 SCHEMA = pa.schema(
     [

@@ -1,61 +1,68 @@
 """Run Lightning on prepared data, in a folder that it can resume from."""
 
 import errno
-import inspect
 import logging
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytorch_lightning as pl
 import torch
 from lightning_fabric.utilities.exceptions import MisconfigurationException
-from pytorch_lightning.callbacks import TQDMProgressBar
 from pytorch_lightning.loggers import TensorBoardLogger
 from torch.utils.data import DataLoader
 
-from taggers.errors import TaggersError, require
+from taggers.errors import TaggersError
 from taggers.neural.batches import Batcher, RankSampler, TrainingBatches, dev_batches
-from taggers.neural.callbacks import LAST_CHECKPOINT, Keeper, WholeCheckpoints, save_whole
+from taggers.neural.callbacks import Checkpoints, WholeCheckpoints, save_whole
 from taggers.neural.curves import MetricsFile, plot_curves
 from taggers.neural.model import read_checkpoint
 from taggers.neural.module import TaggerModule
 from taggers.neural.prepare import Prepared
 from taggers.neural.settings import Recipe
-from taggers.pipeline.saved import BEST_CHECKPOINT
+from taggers.neural.stopping import SteadyLoader, StopRequest
+from taggers.neural.trainer import Ranks
+from taggers.pipeline.saved import BEST_CHECKPOINT, LAST_CHECKPOINT
 
 log = logging.getLogger(__name__)
 
 
+class Position(NamedTuple):
+    epoch: int = 0
+    #: The batches that each rank has done in it.
+    batches: int = 0
+
+
 class Data(pl.LightningDataModule):
-    def __init__(self, prepared: Prepared, recipe: Recipe) -> None:
+    def __init__(
+        self, prepared: Prepared, recipe: Recipe, batches: TrainingBatches, start: Position
+    ) -> None:
         super().__init__()
-        self.prepared, self.recipe = prepared, recipe
+        self.prepared = prepared
+        self.recipe = recipe
+        self.batches = batches
+        self.start = start
 
     def train_dataloader(self) -> DataLoader[Any]:
-        trainer, prepared, settings = self.trainer, self.prepared, self.recipe.data
+        trainer = self.trainer
         assert trainer
-        batcher = Batcher(prepared.train, prepared.model, prepared.features, prepared.uses)
-        batches = TrainingBatches(batcher, settings, self.recipe.seed, trainer.world_size)
         sampler = RankSampler(
-            batches.count, trainer.global_rank, trainer.world_size, self._progress
+            self.batches.count, trainer.global_rank, trainer.world_size, self._position
         )
-        on_cuda = trainer.strategy.root_device.type == "cuda"
-        return DataLoader(
-            batches,
+        return SteadyLoader(
+            self.batches,
             batch_size=None,
             sampler=sampler,
-            num_workers=settings.workers,
-            pin_memory=on_cuda,
+            num_workers=self.recipe.data.workers,
+            pin_memory=trainer.strategy.root_device.type == "cuda",
         )
 
-    def _progress(self) -> tuple[int, int]:
+    def _position(self) -> Position:
+        """Workers ask before Lightning has restored its loops, so the checkpoint has to answer."""
         assert self.trainer
-        batches: Any = self.trainer.fit_loop.epoch_loop.batch_progress.current
-        return self.trainer.current_epoch, batches.processed
+        return max(self.start, Position(self.trainer.current_epoch))
 
     def val_dataloader(self) -> DataLoader[Any]:
         assert self.trainer
@@ -64,95 +71,78 @@ class Data(pl.LightningDataModule):
         return DataLoader(batches, batch_size=None)
 
 
-class _Bar(TQDMProgressBar):
-    """On standard error, where progress belongs."""
+def fit(prepared: Prepared, recipe: Recipe, ranks: Ranks, folder: Path, dev_name: str) -> None:
+    """Train, leaving the best checkpoint in the folder."""
+    trainer = ranks.trainer
+    batcher = Batcher(prepared.train, prepared.model, prepared.features, prepared.uses)
+    batches = TrainingBatches(batcher, recipe.data, recipe.seed, ranks.count)
+    stop = StopRequest(ranks.time_limit)
+    trainer.callbacks.insert(0, Checkpoints(folder, recipe, stop, dev_name))  # type: ignore[attr-defined]
+    if ranks.writes_metrics:
+        trainer.loggers = [MetricsFile(folder), *trainer.loggers]
+    if recipe.tensorboard:
+        trainer.loggers = [
+            *trainer.loggers,
+            TensorBoardLogger(folder, name="tensorboard", version=""),
+        ]
+    if "default_root_dir" not in recipe.trainer:
+        # Not the folder itself, where Lightning would resume from any hpc_ckpt_* in silence.
+        trainer._default_root_dir = str(folder / "lightning")
 
-    def init_train_tqdm(self) -> Any:
-        from pytorch_lightning.callbacks.progress.tqdm_progress import Tqdm
-
-        return Tqdm(disable=self.is_disabled, leave=False, dynamic_ncols=True, file=sys.stderr)
-
-    def init_validation_tqdm(self) -> Any:
-        from pytorch_lightning.callbacks.progress.tqdm_progress import Tqdm
-
-        return Tqdm(disable=True)
-
-
-def fit(prepared: Prepared, recipe: Recipe, folder: Path) -> bool:
-    """Train, leaving the best checkpoint in the folder. True in the process that should report."""
-    with _plain_errors(folder):
-        trainer = _trainer(recipe, folder)
-        last = folder / LAST_CHECKPOINT
-        if last.exists():
-            log.info("resuming from step %d", read_checkpoint(last)["global_step"])
-        module = TaggerModule(prepared.model, recipe)
+    last = folder / LAST_CHECKPOINT
+    start = _resume(trainer, last, batches.count // ranks.count) if last.exists() else Position()
+    module = TaggerModule(prepared.model, recipe)
+    data = Data(prepared, recipe, batches, start)
+    with _plain_errors(folder), stop.listening():
         torch.set_flush_denormal(True)  # gradients that fade to nothing would slow a CPU
         try:
-            trainer.fit(module, Data(prepared, recipe), ckpt_path=last if last.exists() else None)
+            trainer.fit(module, data, ckpt_path=last if last.exists() else None)
         finally:
             torch.set_flush_denormal(False)
-        if trainer.is_global_zero:
-            if not (folder / BEST_CHECKPOINT).exists():  # it stopped before any dev score
-                save_whole(prepared.model.checkpoint(), folder / BEST_CHECKPOINT)
-            plot_curves(folder)
-    return trainer.is_global_zero
+        if trainer.is_global_zero and not (folder / BEST_CHECKPOINT).exists():
+            save_whole(
+                prepared.model.checkpoint(), folder / BEST_CHECKPOINT
+            )  # dev was never scored
+    if trainer.is_global_zero and ranks.writes_metrics:
+        plot_curves(folder)
 
 
-def _trainer(recipe: Recipe, folder: Path) -> pl.Trainer:
-    unknown = recipe.trainer.keys() - inspect.signature(pl.Trainer).parameters.keys()
-    if unknown:
-        raise TaggersError(
-            f"unknown setting trainer.{min(unknown)}; see Lightning's Trainer for the names"
-        )
-    if recipe.trainer.get("accelerator") in ("cuda", "gpu") and not torch.cuda.is_available():
-        raise TaggersError(
-            "no CUDA device is available; use --device cpu, or install a CUDA build of torch"
-        )
-    loggers: list[Any] = [MetricsFile(folder)]
-    if recipe.tensorboard:
-        require("tensorboard", "tensorboard")
-        loggers.append(TensorBoardLogger(folder, name="tensorboard", version=""))
-    keeper = Keeper(folder, recipe.optim.patience, recipe.save_minutes)
-    bar = recipe.trainer.get("enable_progress_bar", sys.stderr.isatty())
-    arguments: dict[str, Any] = {
-        "accelerator": "cuda" if torch.cuda.is_available() else "cpu",
-        "devices": 1,
-        "gradient_clip_val": 2.0,
-        "log_every_n_steps": 20,
-        "enable_model_summary": False,
-        **recipe.trainer,
-        "enable_progress_bar": bar,
-        "callbacks": [keeper, _Bar()] if bar else [keeper],
-        "logger": loggers,
-        "plugins": [WholeCheckpoints()],
-        "default_root_dir": folder,
-        "enable_checkpointing": False,
-        "num_sanity_val_steps": 0,
-        "use_distributed_sampler": False,
-    }
-    try:
-        return pl.Trainer(**arguments)
-    except (MisconfigurationException, ValueError, TypeError) as error:
-        raise TaggersError(
-            f"{' '.join(str(error).split())}; change the --trainer settings"
-        ) from error
+def _resume(trainer: pl.Trainer, path: Path, batches_an_epoch: int) -> Position:
+    """Where the checkpoint stands, counted in batches of the size that is now set."""
+    checkpoint = read_checkpoint(path)
+    if trainer.is_global_zero:
+        log.info("resuming from step %d", checkpoint["global_step"])
+    assert isinstance(trainer.strategy.checkpoint_io, WholeCheckpoints)
+    trainer.strategy.checkpoint_io.resumed = checkpoint
+    loop = checkpoint["loops"]["fit_loop"]
+    epochs = loop["epoch_progress"]["current"]
+    if epochs["processed"] > epochs["completed"]:
+        return Position(epochs["processed"])
+    steps = loop["epoch_loop.automatic_optimization.optim_progress"]["optimizer"]["step"]["current"]
+    done = min(steps["completed"] * trainer.accumulate_grad_batches, batches_an_epoch - 1)
+    progress = loop["epoch_loop.batch_progress"]["current"]
+    shift = done - progress["processed"]
+    progress.update({name: count + shift for name, count in progress.items()})
+    return Position(epochs["processed"], done)
 
 
 @contextmanager
 def _plain_errors(folder: Path) -> Iterator[None]:
     """Quieten Lightning's advice, and turn the ways that a job dies into what to change."""
-    for name in ("pytorch_lightning", "lightning_fabric"):
-        logging.getLogger(name).setLevel(logging.ERROR)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
+            warnings.filterwarnings("ignore", "This DataLoader will create")
             yield
+    except TaggersError:
+        raise
+    except (MisconfigurationException, ValueError) as error:
+        raise TaggersError(
+            f"{' '.join(str(error).split())}; change the --trainer settings"
+        ) from error
     except (MemoryError, RuntimeError, OSError) as error:
-        causes = (error, error.__context__)
-        if any(
-            getattr(cause, "errno", 0) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            for cause in causes
-        ):
+        numbers = {getattr(cause, "errno", 0) for cause in (error, error.__context__)}
+        if numbers & {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}:
             raise TaggersError(
                 f"{folder}: the disk is full; free some space and run again to resume"
             ) from error
@@ -160,7 +150,7 @@ def _plain_errors(folder: Path) -> Iterator[None]:
             error
         ):
             raise TaggersError(
-                "out of memory; lower --data.batch_characters, and raise "
-                "--trainer.accumulate_grad_batches to match"
+                "out of memory; halve --data.batch_characters, double "
+                "--trainer.accumulate_grad_batches, and run it again to resume"
             ) from error
         raise

@@ -9,8 +9,10 @@ from taggers.neural.model import CrfModel
 
 Names = Sequence[Hashable]
 
+_UNLIKELY = -1.0
 
-def transfer(old: CrfModel, new: CrfModel) -> None:
+
+def transfer(old: CrfModel, new: CrfModel, is_same_convention: bool) -> None:
     before, after = _axes(old), _axes(new)
     source = old.network.state_dict()
     for name, weight in new.network.state_dict().items():
@@ -21,6 +23,8 @@ def transfer(old: CrfModel, new: CrfModel) -> None:
         origin, target = (torch.meshgrid(*side, indexing="ij") for side in zip(*pairs, strict=True))
         if name == "embedding.weight":
             weight.zero_()  # a new n-gram starts as it was read until now: as nothing
+        elif is_same_convention:  # and a new label as one that was never given
+            weight.fill_(_UNLIKELY if name in ("emissions.bias", "bundle.bias") else 0)
         weight[target] = source[name][origin]
 
 

@@ -13,6 +13,10 @@ class Calibration:
     slope: float = 1.0
     bias: float = 0.0
 
+    def __post_init__(self) -> None:
+        if not np.isfinite([self.slope, self.bias]).all():
+            raise ValueError("the calibration is not finite")
+
     def __call__(self, probabilities: Sequence[float]) -> list[float]:
         odds = self.slope * _log_odds(probabilities) + self.bias
         return np.round(1 / (1 + np.exp(-odds)), 4).tolist()

@@ -7,71 +7,79 @@ from typing import NamedTuple
 from taggers.document import Sentence, Token, Word
 from taggers.labels.analysis import Analysis, spans, tokens_of
 from taggers.labels.examples import Aligner
-from taggers.pipeline.protocol import Model, Passage, Shape
-from taggers.pipeline.render import Renderer
-from taggers.pipeline.words import annotate, word_span
-from taggers.text.chunks import passage_bounds
-from taggers.text.letters import without_marks
-from taggers.text.normalise import Spelling
+from taggers.pipeline.conventions import Conventions
+from taggers.pipeline.protocol import Constraint, Model, Passage
+from taggers.pipeline.user_lexicon import UserLexicon
+from taggers.pipeline.words import annotated, word_span
+from taggers.text.letters import without_diacritics
+from taggers.text.normalise import Normalised
+from taggers.text.windows import passage_bounds
+
+_XPOS_COLUMN, _FEATS_COLUMN = 4, 5
 
 
 class _Chunk(NamedTuple):
-    spelling: Spelling
-    shape: Shape
+    normalised: Normalised
+    constraint: Constraint
     #: Each word, beside its token.
     words: list[tuple[Word, Token]]
     #: Its offset, if it is a stretch of the text as written.
     start: int | None = None
 
 
-def retag(
-    model: Model, renderer: Renderer, sentences: Sequence[Sentence], confidence: bool
+def tag_given_words(
+    model: Model, lexicon: UserLexicon | None, sentences: Sequence[Sentence], confidence: bool
 ) -> list[Sentence]:
-    aligner, conventions = Aligner(model.conventions.normaliser), model.conventions
-    morphology = conventions.morphology
-    has = [any(bundle[column] for bundle in morphology.bundles) for column in (0, 1)]
-    predicted = (4,) * has[0] + (5,) * has[1]
-    copies = [
-        _blank(
-            sentence, conventions.kind_tags["blob"], conventions.universal, predicted, confidence
-        )
-        for sentence in sentences
-    ]
+    conventions = model.conventions
+    aligner = Aligner(conventions.normaliser)
+    predicted = _predicted_columns(conventions)
+    copies = [_blank(sentence, conventions, predicted, confidence) for sentence in sentences]
     pending = [list(_chunks(sentence, aligner)) for sentence in copies]
-    for last_try in (False, True):
+    for is_last_try in (False, True):
         passages = [passage for chunks in pending for passage in _passages(chunks)]
         results = model.label(passages, confidence).by_chunk()
-        again = []
+        unfinished = []
         for chunks in pending:
-            fitted = [_fill(chunk, *next(results), renderer, last_try) for chunk in chunks]
-            if not all(fitted):
-                # The model has no label for such a segment, so it gets those words one by one.
-                again.append(
-                    [
-                        part
-                        for chunk, fits in zip(chunks, fitted, strict=True)
-                        for part in ([chunk] if fits else _apart(chunk.words, aligner))
-                    ]
-                )
-        pending = again
+            retry = []
+            for chunk in chunks:
+                analysis, of_segments, of_tokens = next(results)
+                if is_last_try or _cuts(analysis) == chunk.constraint.segments:
+                    _fill(chunk, analysis, conventions, lexicon)
+                    _fill_confidences(chunk, analysis, of_segments if confidence else [], of_tokens)
+                    retry.append(chunk)
+                else:  # the model has no label for such a segment, so it gets the words one by one
+                    retry += _apart(chunk.words, aligner)
+            if retry != chunks:
+                unfinished.append(retry)
+        pending = unfinished
     return copies
 
 
+def _predicted_columns(conventions: Conventions) -> tuple[int, ...]:
+    bundles = conventions.morphology.bundles
+    has_values = {
+        _XPOS_COLUMN: any(xpos for xpos, _ in bundles),
+        _FEATS_COLUMN: any(feats for _, feats in bundles),
+    }
+    return tuple(column for column, is_predicted in has_values.items() if is_predicted)
+
+
 def _blank(
-    sentence: Sentence, tag: str, universal: bool, predicted: tuple[int, ...], confidence: bool
+    sentence: Sentence, conventions: Conventions, predicted: tuple[int, ...], confidence: bool
 ) -> Sentence:
-    sure = 1.0 if confidence else None
-    tokens = [
-        Token(
-            t.text,
-            t.start,
-            t.end,
-            [Word(w.form, tag, start=w.start, end=w.end, confidence=sure) for w in t.words],
-            sure,
-        )
-        for t in sentence.tokens
-    ]
-    return replace(sentence, tokens=tokens, universal=universal, predicted=predicted)
+    tag = conventions.kind_tags["blob"]
+    certain = 1.0 if confidence else None
+    tokens = []
+    for token in sentence.tokens:
+        words = [
+            Word(w.form, tag, start=w.start, end=w.end, confidence=certain) for w in token.words
+        ]
+        tokens.append(Token(token.text, token.start, token.end, words, certain))
+    return replace(sentence, tokens=tokens, universal=conventions.universal, predicted=predicted)
+
+
+def _cuts(analysis: Analysis) -> tuple[tuple[int, int], ...]:
+    return tuple((segment.length, len(segment.tags)) for segment in analysis)
 
 
 def _chunks(sentence: Sentence, aligner: Aligner) -> Iterator[_Chunk]:
@@ -86,74 +94,62 @@ def _chunks(sentence: Sentence, aligner: Aligner) -> Iterator[_Chunk]:
 def _aligned(tokens: list[Token], aligner: Aligner) -> list[_Chunk]:
     words = [(word, token) for token in tokens for word in token.words]
     unspaced = [replace(token, text="".join(token.text.split())) for token in tokens]
-    spelling = aligner.normalise("".join(token.text for token in unspaced))
-    if analysis := spelling.text and aligner.analysis(spelling, unspaced):
-        ends = tuple(end for _, end, _ in tokens_of(analysis))
-        return [
-            _Chunk(
-                spelling,
-                Shape(ends, tuple((s.length, len(s.tags)) for s in analysis)),
-                words,
-                tokens[0].start if unspaced == tokens else None,
-            )
-        ]
+    normalised = aligner.normalise("".join(token.text for token in unspaced))
+    if analysis := normalised.text and aligner.analysis(normalised, unspaced):
+        constraint = Constraint(tuple(end for _, end, _ in tokens_of(analysis)), _cuts(analysis))
+        start = tokens[0].start if unspaced == tokens else None
+        return [_Chunk(normalised, constraint, words, start)]
     if len(tokens) > 1:
         return [chunk for token in tokens for chunk in _aligned([token], aligner)]
     return _apart(words, aligner)
 
 
 def _apart(words: list[tuple[Word, Token]], aligner: Aligner) -> list[_Chunk]:
-    spellings = [aligner.normalise("".join(w.form.split()).strip("_") or "_") for w, _ in words]
-    return [
-        _Chunk(spelling, Shape((len(spelling.text),), ((len(spelling.text), 1),)), [word])
-        for spelling, word in zip(spellings, words, strict=True)
-        if spelling.text
-    ]
+    chunks = []
+    for word, token in words:
+        normalised = aligner.normalise("".join(word.form.split()).strip("_") or "_")
+        if length := len(normalised.text):
+            chunks.append(
+                _Chunk(normalised, Constraint((length,), ((length, 1),)), [(word, token)])
+            )
+    return chunks
 
 
 def _passages(chunks: list[_Chunk]) -> Iterator[Passage]:
     for start, first, last, end in passage_bounds(len(chunks)):
-        part = chunks[start:end]
-        yield Passage(
-            [c.spelling.text for c in part],
-            first - start,
-            last - start,
-            dict(enumerate(c.shape for c in part)),
-        )
+        texts = [chunk.normalised.text for chunk in chunks[start:end]]
+        constraints = dict(enumerate(chunk.constraint for chunk in chunks[start:end]))
+        yield Passage(texts, first - start, last - start, constraints)
 
 
 def _fill(
-    chunk: _Chunk,
-    analysis: Analysis,
-    segments: list[float],
-    tokens: list[float],
-    renderer: Renderer,
-    force: bool,
-) -> bool:
-    """Write an analysis into the given words, if it has their shape."""
-    if tuple((s.length, len(s.tags)) for s in analysis) != chunk.shape.segments and not force:
-        return False
-    kinds, words = dict(chunk.spelling.kinds), iter(chunk.words)
-    for number, (start, end, segment) in enumerate(spans(analysis)):
-        listed = renderer.lexicon and renderer.lexicon.tags_for(
-            chunk.spelling.text, start, analysis
-        )
-        fixed = all(at in kinds for at in range(start, end)) and (
-            renderer.conventions.kind_tags[kinds[start]],
-        )
-        tags = listed or fixed or segment.tags
-        for at, (tag, (word, token)) in enumerate(zip(tags, words, strict=False)):
+    chunk: _Chunk, analysis: Analysis, conventions: Conventions, lexicon: UserLexicon | None
+) -> None:
+    text, offsets, placeholders, _ = chunk.normalised
+    classes = dict(placeholders)
+    words = [word for word, _ in chunk.words]
+    annotations = []
+    for start, end, segment in spans(analysis):
+        tags = lexicon.tags_for(text, start, analysis) if lexicon else ()
+        if not tags and all(at in classes for at in range(start, end)):
+            tags = (conventions.kind_tags[classes[start]],)
+        tags = tags or segment.tags
+        for at, word in enumerate(words[len(annotations) :][: len(tags)]):
             if chunk.start is not None:
                 span = word_span(segment, at, start) if len(tags) > 1 else (start, end)
-                word.start, word.end = (chunk.start + chunk.spelling.cuts[edge] for edge in span)
+                word.start, word.end = (chunk.start + offsets[edge] for edge in span)
             bundle = segment.bundles[at] if segment.bundles and tags == segment.tags else None
-            word.pos = tag
-            word.xpos, word.feats, word.lemma, word.root = annotate(
-                renderer.conventions, without_marks(word.form), tag, bundle
-            )
-            if token.confidence is not None:
-                word.confidence, token.confidence = (
-                    segments[number],
-                    min(token.confidence, tokens[number]),
-                )
-    return True
+            key = without_diacritics(word.form)
+            annotations.append(annotated(conventions, word.form, key, tags[at], bundle))
+    listed = lexicon.annotated(tuple(annotations)) if lexicon else annotations
+    for word, annotation in zip(words, listed, strict=False):
+        _, word.pos, word.xpos, word.feats, word.lemma, word.root = annotation
+
+
+def _fill_confidences(
+    chunk: _Chunk, analysis: Analysis, of_segments: list[float], of_tokens: list[float]
+) -> None:
+    numbers = [at for at, segment in enumerate(analysis) for _ in segment.tags if of_segments]
+    for (word, token), number in zip(chunk.words, numbers, strict=False):
+        word.confidence = of_segments[number]
+        token.confidence = min(token.confidence or 0.0, of_tokens[number])

@@ -1,25 +1,63 @@
 """What all saved models have in common."""
 
+import io
 import json
-from collections.abc import Callable
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from taggers.errors import TaggersError
-from taggers.files import StrPath
+from taggers.support.files import StrPath
 
 FORMAT_VERSION = 2
 
 #: What an --out folder holds: the first for a CRF, and the second for any other kind.
 BEST_CHECKPOINT = "best.ckpt"
 MODEL_JSON = "model.json"
+LAST_CHECKPOINT = "last.ckpt"
+#: The best checkpoint's export, which tagging uses in its place.
+RUN_EXPORT = "best.taggers"
+#: Where a folder keeps the models inside it.
+PARTS = "parts"
 
 
 def damaged(path: StrPath) -> TaggersError:
     return TaggersError(
         f"{path}: this is not a taggers model, or it is damaged; copy or train it again"
     )
+
+
+@contextmanager
+def refusing_damage(path: StrPath) -> Iterator[None]:
+    """Whatever a damaged file makes its readers raise becomes one clear line."""
+    try:
+        yield
+    except (TaggersError, ImportError, PermissionError):
+        raise
+    except Exception as error:
+        raise damaged(path) from error
+
+
+def read_array(data: bytes) -> np.ndarray:
+    """From the whole of a .npy file."""
+    file = io.BytesIO(data)
+    with warnings.catch_warnings(action="ignore"):
+        np.lib.format.read_magic(file)
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(file)
+    if dtype.kind not in "biuf":
+        raise ValueError("this is no array of numbers")
+    values = np.frombuffer(data, dtype, offset=file.tell())
+    return values.reshape(shape, order="F" if is_fortran else "C")
+
+
+def _infinity(text: str) -> float:
+    if text == "NaN":
+        raise ValueError("a number is NaN")
+    return -math.inf if text.startswith("-") else math.inf
 
 
 def check_version(description: Any, path: StrPath) -> None:
@@ -50,4 +88,4 @@ def unpack(text: str | bytes, array: Callable[[int], np.ndarray]) -> Any:
     def restore(value: dict[str, Any]) -> Any:
         return array(int(value["$array"])) if value.keys() == {"$array"} else value
 
-    return json.loads(text, object_hook=restore)
+    return json.loads(text, object_hook=restore, parse_constant=_infinity)

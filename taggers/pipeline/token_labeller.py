@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 from taggers.labels.analysis import Analysis, bare, ended, spans, tokens_of
 from taggers.labels.backoff import decide, learn_decisions
 from taggers.labels.examples import Example
-from taggers.pipeline.protocol import ALTERNATIVES, Labelling, Passage, Ranking
+from taggers.pipeline.protocol import ALTERNATIVES, Labelling, NBest, Passage
 
 _LETTER = re.compile(r"[^\W\d_]")
 
 
-class Slot(NamedTuple):
+class TokenInput(NamedTuple):
     """A token to analyse, and the length and number of words of its segments if they are given."""
 
     text: str
@@ -28,7 +28,7 @@ class Slot(NamedTuple):
 
 
 class TokenTagger(Protocol):
-    def rank(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Ranking]]:
+    def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
         """For each token, its chosen analysis and then the others, with their probabilities."""
         ...
 
@@ -37,7 +37,7 @@ class TokenTagger(Protocol):
 
 @runtime_checkable
 class Chooser(Protocol):
-    def choose(self, sequences: Sequence[Sequence[Slot]]) -> list[list[Analysis]]:
+    def choose(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[Analysis]]:
         """What `rank` puts first, for a tagger that finds it sooner without the probabilities."""
         ...
 
@@ -91,13 +91,13 @@ class TokenLabeller:
     tokeniser: Tokeniser
     tagger: TokenTagger
 
-    def slots(self, passage: Passage) -> list[list[Slot]]:
+    def slots(self, passage: Passage) -> list[list[TokenInput]]:
         """The tokens of each chunk."""
         found = []
         for at, chunk in enumerate(passage.chunks):
-            shape = passage.shapes.get(at)
+            shape = passage.constraints.get(at)
             if not shape and chunk.isalpha():
-                found.append([Slot(chunk)])
+                found.append([TokenInput(chunk)])
                 continue
             ends = list(shape.token_ends) if shape else self.tokeniser.ends(chunk)
             if shape and shape.segments:
@@ -111,14 +111,14 @@ class TokenLabeller:
                 own: list[tuple[int, int]] = []
                 while segments and sum(length for length, _ in own) < end - start:
                     own.append(segments.pop(0))
-                slots.append(Slot(chunk[start:end], tuple(own)))
+                slots.append(TokenInput(chunk[start:end], tuple(own)))
             found.append(slots)
         return found
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         slots = [self.slots(passage) for passage in passages]
         sequences = [[slot for chunk in chunks for slot in chunk] for chunks in slots]
-        needs_shares = confidence or any(passage.wanted for passage in passages)
+        needs_shares = confidence or any(passage.n_best for passage in passages)
         if isinstance(self.tagger, Chooser) and not needs_shares:
             ranked = [[[(a, 1.0)] for a in chosen] for chosen in self.tagger.choose(sequences)]
         else:
@@ -129,18 +129,16 @@ class TokenLabeller:
                 own = [next(rankings) for _ in chunk]
                 if not passage.first <= at < passage.last:
                     continue
-                if at in passage.wanted:
-                    labelling.alternatives[len(labelling.analyses)] = alternatives_of(own)
-                labelling.analyses.append(
-                    tuple(segment for ranking in own for segment in ranking[0][0])
-                )
+                if at in passage.n_best:
+                    labelling.alternatives[len(labelling.ids)] = alternatives_of(own)
+                labelling.ids.append(tuple(segment for ranking in own for segment in ranking[0][0]))
                 for ranking in own if confidence else ():
                     labelling.segments += segment_probabilities(ranking)
                     labelling.tokens += [ranking[0][1]] * len(ranking[0][0])
         return labelling
 
 
-def segment_probabilities(ranking: Ranking) -> list[float]:
+def segment_probabilities(ranking: NBest) -> list[float]:
     (chosen, probability), *others = ranking
     if len(chosen) == 1:
         return [probability]
@@ -150,7 +148,7 @@ def segment_probabilities(ranking: Ranking) -> list[float]:
     ]
 
 
-def alternatives_of(rankings: list[Ranking]) -> Ranking:
+def alternatives_of(rankings: list[NBest]) -> NBest:
     """The chunk's chosen analysis, and those that differ from it in one token."""
     chosen = [ranking[0] for ranking in rankings]
     variants = [

@@ -1,91 +1,131 @@
-"""A segment's words: their forms, spans, features and lemmas."""
+"""A segment's words: their forms, spans, features, lemmas and roots."""
 
+import html
+import re
 from collections.abc import Sequence
 
-from taggers.labels.analysis import KEEP, Bundle, Segment, spell
-from taggers.labels.conventions import Conventions
-from taggers.labels.morphology import HOMOGRAPH
+from taggers.formats.tagged import Annotation
+from taggers.labels.analysis import KEEP, RESTORED, Bundle, Segment, spell
 from taggers.labels.stems import is_suffixed
-from taggers.text.letters import without_marks
-from taggers.text.normalise import Spelling
+from taggers.morphology.lemmas import HOMOGRAPH
+from taggers.pipeline.conventions import Conventions
+from taggers.text.letters import without_diacritics
+from taggers.text.normalise import Normalised
 
-#: XPOS, FEATS, lemma and root.
-Annotation = tuple[str | None, str | None, str | None, str | None]
-#: A word's form and tag, and its Annotation.
-Annotated = tuple[str, str, str | None, str | None, str | None, str | None]
+_GERESH = re.compile("['׳’`´]")
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 def words_of(
-    conventions: Conventions, forms: Sequence[str], normalised: str, segment: Segment, shared: bool
-) -> list[Annotated]:
-    """`shared` says that the token has other segments."""
-    words, standard = [], conventions.spellings if shared else None
-    for at, form in enumerate(forms):
-        tag = segment.tags[at]
-        if shared and is_suffixed(segment) and conventions.stems.usual:
-            predicted = spell(normalised, segment)[0]
-            checked = conventions.stems.check(tag, normalised, predicted)
-            form = form if checked == predicted else checked
-        key = plain = form
-        if form != normalised:
-            plain = without_marks(form)
-            key = plain if segment.rewrites else _listed_form(conventions, plain, normalised, tag)
+    conventions: Conventions,
+    typed: Sequence[str],
+    text: str,
+    segment: Segment,
+    in_multiword_token: bool,
+) -> tuple[Annotation, ...]:
+    """`typed` is the segment as the user wrote it, and `text` as the model saw it.
+
+    If the segment has rewrites, `typed` has an item for each character of `text`.
+    """
+    _, tags, rewrites, _, bundles = segment
+    if rewrites:
+        forms, keys = _respelt(conventions, typed, text, segment, in_multiword_token)
+    else:
+        form = "".join(typed) if not isinstance(typed, str) else typed
+        forms = [form]
+        keys = [form if form == text else _key(conventions, form, text, tags[0])]
+        if in_multiword_token and conventions.stems.usual and is_suffixed(segment):
+            checked = conventions.restored_stem(tags[0], text, text)
+            if checked != text:
+                forms = keys = [checked]
+    standard = conventions.spellings if in_multiword_token else None
+    words = []
+    for at, tag in enumerate(tags):
+        form = forms[at]
         if standard is not None:
-            form = standard.get(f"{tag} {plain}", plain)
-        bundle = segment.bundles[at] if segment.bundles else None
-        words.append((form, tag, *annotate(conventions, key, tag, bundle)))
-    return words
+            form = form if form == text else without_diacritics(form)
+            form = standard.get(f"{tag} {form}", form)
+        words.append(annotated(conventions, form, keys[at], tag, bundles[at] if bundles else None))
+    return tuple(words)
 
 
-def _listed_form(conventions: Conventions, typed: str, normalised: str, tag: str) -> str:
-    """The treebank may know a word only when normalised, as with a typographic gershayim."""
+def _respelt(
+    conventions: Conventions,
+    typed: Sequence[str],
+    text: str,
+    segment: Segment,
+    in_multiword_token: bool,
+) -> tuple[list[str], list[str]]:
+    """The forms of a segment that has rewrites, and the keys to look each one up by."""
+    predicted = checked = spell(text, segment)
+    if in_multiword_token and is_suffixed(segment) and conventions.stems.usual:
+        checked = [conventions.restored_stem(segment.tags[0], text, predicted[0])]
+    if predicted[-1].startswith(RESTORED):
+        checked = conventions.restored_suffix(segment, text, predicted)
+    if typed == text or checked != predicted:
+        return checked, checked
+    # A restored word was never typed, so it takes none of the user's diacritics.
+    pairs = zip(spell(typed, segment), checked, strict=True)
+    forms = [plain if plain.startswith(RESTORED) else form for form, plain in pairs]
+    has_geresh = _GERESH.search("".join(typed))
+    return forms, list(map(without_diacritics, forms)) if has_geresh else checked
+
+
+def _key(conventions: Conventions, form: str, text: str, tag: str) -> str:
+    """The spelling to look a word up by, when the model saw it otherwise than it was typed."""
+    plain = without_diacritics(html.unescape(form).strip() or form)
+    if text.isalpha() and not _GERESH.search(plain):
+        return text
     known = conventions.morphology.words
-    use = f"{tag} {typed}" not in known and f"{tag} {normalised}" in known
-    return normalised if use and normalised[0].isalpha() else typed
+    is_known_only_so = f"{tag} {plain}" not in known and f"{tag} {text}" in known
+    return text if is_known_only_so and text[0].isalpha() else plain
 
 
-def annotate(conventions: Conventions, form: str, tag: str, bundle: Bundle | None) -> Annotation:
-    """Signs, numbers and Latin words are their own lemmas."""
+def annotated(
+    conventions: Conventions, form: str, key: str, tag: str, bundle: Bundle | None
+) -> Annotation:
+    """A word with all that `key`, its plain spelling, tells of it."""
     morphology = conventions.morphology
     if not morphology.bundles:
-        return None, None, None, None
-    xpos, feats = bundle = bundle or morphology.bundle(form, tag)
+        return Annotation(form, tag, None, None, None, None)
+    if bundle is None:
+        bundle = morphology.bundle(key, tag)
+    elif key[0] == RESTORED:
+        bundle = morphology.nearest_bundle(key, tag, bundle)
+    xpos, feats = bundle
     if feats and HOMOGRAPH in feats:
         feats = feats.partition(HOMOGRAPH)[0] or None
     if not morphology.lemmas:
-        return xpos, feats, None, None
-    if not any(map(str.isalpha, form)) or (form.isascii() and conventions.normaliser.script):
-        return xpos, feats, form, None
-    lemma = morphology.lemma(form, tag, bundle)
-    return xpos, feats, lemma, lemma and morphology.root(lemma, tag)
+        return Annotation(form, tag, xpos, feats, None, None)
+    # Signs, numbers and Latin words are their own lemmas.
+    if (key.isascii() and conventions.normaliser.script) or not _LETTER.search(key):
+        return Annotation(form, tag, xpos, feats, key, None)
+    lemma, root = morphology.lemma_and_root(key, tag, bundle)
+    return Annotation(form, tag, xpos, feats, lemma, root)
 
 
-def in_token(segment: Segment, shared: bool) -> Segment:
-    """A token's only word is never respelt: in CoNLL-U, its form is all that holds the text."""
-    return (
-        segment._replace(rewrites=())
-        if segment.rewrites and not shared and len(segment.tags) == 1
-        else segment
-    )
+def typed_letters(
+    chunk: str, normalised: Normalised, start: int, end: int, respelt: bool
+) -> tuple[str, ...]:
+    """Each character as it was typed, but a ligature's letters plainly if it has to be cut."""
+    text, offsets = normalised.text, normalised.offsets
 
+    def has_no_span(at: int) -> bool:
+        return at < len(text) and offsets[at] == offsets[at + 1]
 
-def typed_letters(raw: str, spelling: Spelling, low: int, high: int, respelt: bool) -> list[str]:
-    """Each character as it was typed, but a ligature's letters plainly if it has to be parted."""
-    cuts, text = spelling.cuts, spelling.text
-    parted = cuts[low] == cuts[low + 1] or (high < len(text) and cuts[high] == cuts[high + 1])
-    letters = [raw[cuts[at] : cuts[at + 1]] for at in range(low, high)]
-    if parted or (respelt and not all(letters)):
-        joined = [
-            cuts[at] == cuts[at + 1] or (at + 1 < len(text) and cuts[at + 1] == cuts[at + 2])
-            for at in range(low, high)
-        ]
-        return [text[low + at] if joined[at] else letter for at, letter in enumerate(letters)]
-    return letters
+    letters = [chunk[offsets[at] : offsets[at + 1]] for at in range(start, end)]
+    if has_no_span(start) or has_no_span(end) or (respelt and not all(letters)):
+        for at in range(start, end):
+            if has_no_span(at) or has_no_span(at + 1):
+                letters[at - start] = text[at]
+    return tuple(letters)
 
 
 def word_span(segment: Segment, word: int, start: int) -> tuple[int, int]:
     """A segment's characters belong to its written word. The others sit at its edges."""
-    # Unwritten words are spelt out before the first character's own word, or after the last's.
-    before = segment.rewrites[0].partition(KEEP)[0].count(" ")
     end = start + segment.length
-    return (start if word <= before else end), (start if word < before else end)
+    if len(segment.tags) == 1:
+        return start, end
+    # Unwritten words are spelt out before the first character's own word, or after the last's.
+    written = segment.rewrites[0].partition(KEEP)[0].count(" ")
+    return (start if word <= written else end), (start if word < written else end)

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from taggers.labels.dictionary import FOLDING, MODULUS, Dictionary, feature_values, key_of
+from taggers.morphology.dictionary import FOLDING, MODULUS, Dictionary, feature_values, key_of
 from taggers.runtime.layout import Ints, ranges, starts_of
 
 #: The classes that the rest of the word can have, its likeliest cell, and the classes that it can

@@ -2,23 +2,33 @@
 
 import io
 import zipfile
-import zlib
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from taggers.files import StrPath, replacing
 from taggers.labels.codec import B, Codec, I
-from taggers.labels.conventions import Conventions
 from taggers.pipeline.calibration import Calibration
+from taggers.pipeline.conventions import Conventions
 from taggers.pipeline.protocol import Model
-from taggers.pipeline.saved import MODEL_JSON, check_version, damaged, pack, unpack
+from taggers.pipeline.saved import (
+    MODEL_JSON,
+    RUN_EXPORT,
+    check_version,
+    pack,
+    read_array,
+    refusing_damage,
+    unpack,
+)
 from taggers.runtime.compiled import aligned
+from taggers.runtime.engines import slow_path_reason
 from taggers.runtime.features import Features, Vocabulary
-from taggers.runtime.labeller import CrfLabeller
-from taggers.runtime.lstm import best_engine
-from taggers.runtime.onnx_engine import GRAPHS
+from taggers.runtime.labeller import CrfLabeller, Engine
+from taggers.runtime.layout import GRAPHS
+from taggers.runtime.lstm import CompiledEngine
+from taggers.runtime.shapes import check_weights
+from taggers.support.files import StrPath, fingerprint, replacing
 
 
 @dataclass(frozen=True)
@@ -45,62 +55,79 @@ class Export:
 
     @classmethod
     def load(cls, path: StrPath) -> "Export":
-        try:
-            with zipfile.ZipFile(path) as archive:
-                graphs = {name: archive.read(f"{name}.onnx") for name in GRAPHS}
-                names = [name for name in archive.namelist() if name.endswith(".npy")]
-                arrays = {
-                    name[:-4]: aligned(np.load(archive.open(name), allow_pickle=False))
-                    for name in names
-                }
-                description = unpack(archive.read(MODEL_JSON), lambda n: arrays.pop(f"array{n}"))
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            KeyError,
-            ValueError,
-            EOFError,
-            NotImplementedError,
-        ) as error:
-            raise damaged(path) from error
-        check_version(description, path)
+        """Each member is read whole, so that its checksum is checked."""
+        with refusing_damage(path), zipfile.ZipFile(path) as archive:
+            graphs = {name: archive.read(f"{name}.onnx") for name in GRAPHS}
+            names = [name for name in archive.namelist() if name.endswith(".npy")]
+            arrays = {name[:-4]: aligned(read_array(archive.read(name))) for name in names}
+            description = unpack(archive.read(MODEL_JSON), lambda n: arrays.pop(f"array{n}"))
+            check_version(description, path)
+            check_weights(arrays, description["network"], Codec.from_json(description["codec"]))
         return cls(description, graphs, arrays)
 
+    @classmethod
+    def of_run(cls, checkpoint: Path) -> "Export | None":
+        """The export that training left beside this very checkpoint, if there is one."""
+        path = checkpoint.with_name(RUN_EXPORT)
+        export = cls.load(path) if path.is_file() else None
+        is_current = export and export.description.get("source") == stamp_of(checkpoint)
+        return export if is_current else None
+
     def model(self, threads: int | None = None) -> Model:
-        description, arrays = self.description, self.arrays
-        small = {
-            name: array.astype(np.float32)
-            for name, array in arrays.items()
-            if name.startswith(("crf", "rewrite", "bound", "bundle", "emissions"))
-        }
+        description = self.description
         network = description["network"]
-        small |= {
-            name: as_iobes(small[name], network["scheme"])
-            for name in ("emissions.weight", "emissions.bias")
-        }
-        engine = best_engine(
-            self.graphs,
-            arrays,
-            network["hidden"],
-            network["context"],
-            threads or 1,
-        )
-        codec, vocabulary = Codec.from_json(description["codec"]), Vocabulary(arrays["keys"])
         conventions = Conventions.from_json(description["conventions"])
         features = Features(network["analysers"], conventions.morphology.dictionary)
-        labeller = CrfLabeller(engine, codec, vocabulary, features, small)
-        return Model(
-            labeller, conventions, Calibration(**description["calibration"]), network["scheme"]
+        codec = Codec.from_json(description["codec"])
+        labeller = ExportLabeller(
+            self.graphs, self.arrays, codec, features, network["scheme"], threads
         )
+        calibration = Calibration(**description["calibration"])
+        return Model(labeller, conventions, calibration, network["scheme"])
+
+
+class ExportLabeller(CrfLabeller):
+    def __init__(
+        self,
+        graphs: dict[str, bytes],
+        arrays: dict[str, np.ndarray],
+        codec: Codec,
+        features: Features,
+        scheme: str,
+        threads: int | None,
+    ) -> None:
+        self._arguments = graphs, arrays, codec, features, scheme, threads
+        weights = {
+            name: array.astype(np.float32)
+            for name, array in arrays.items()
+            if name.startswith(("crf", "rewrite", "boundary", "bundle", "emissions"))
+        }
+        for name in ("emissions.weight", "emissions.bias"):
+            weights[name] = as_iobes(weights[name], scheme)
+        engine: Engine
+        if arrays["embedding.weight"].dtype == np.int8 and not slow_path_reason():
+            engine = CompiledEngine(arrays, weights, threads or 1)
+        else:
+            from taggers.runtime.onnx_engine import OnnxEngine
+
+            engine = OnnxEngine(graphs, arrays, threads or 1)
+        super().__init__(engine, codec, Vocabulary(arrays["keys"]), features, weights)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ExportLabeller, self._arguments  # it may be unpickled on another kind of machine
 
 
 def as_iobes(emitting: np.ndarray, scheme: str) -> np.ndarray:
     """IOB is IOBES with E scored as I, and S as B."""
-    return (
-        emitting
-        if scheme == "iobes"
-        else np.concatenate([np.split(emitting, 2)[at] for at in (B, I, I, B)])
-    )
+    if scheme == "iobes":
+        return emitting
+    return np.concatenate([np.split(emitting, 2)[at] for at in (B, I, I, B)])
+
+
+def stamp_of(checkpoint: Path) -> str:
+    """Changes with its content, and needs only its table of contents read."""
+    with zipfile.ZipFile(checkpoint) as archive:
+        return fingerprint([member.CRC for member in archive.infolist()])
 
 
 def is_export(path: StrPath) -> bool:

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from taggers.labels.dictionary import Dictionary
-from taggers.lexicon.analyser import Reading
-from taggers.lexicon.analysers import Analysers
-from taggers.memo import Memo
+from taggers.analysers.protocol import Reading
+from taggers.analysers.registry import Analysers
+from taggers.morphology.dictionary import Dictionary
 from taggers.runtime.dictionary_hints import DictionaryHints
 from taggers.runtime.layout import Ints, ranges
+from taggers.support.caches import Generations
 
 Keys = NDArray[np.uint32]
 
@@ -99,7 +99,7 @@ class Features:
     def __init__(self, analysers: Sequence[str] = (), dictionary: Dictionary | None = None) -> None:
         self._analysers = Analysers(analysers)
         self._dictionary = DictionaryHints(dictionary) if dictionary else None
-        self._memo: Memo[str, Keys] = Memo(300_000)
+        self._cache: Generations[str, Keys] = Generations(300_000)
 
     @property
     def columns(self) -> int:
@@ -110,7 +110,7 @@ class Features:
         codes, lengths = code_points(spellings)
         parts = [gram_keys(codes, lengths)]
         if self._analysers.names:
-            parts.append(np.concatenate(self._memo.get(spellings, self._hints)))
+            parts.append(np.concatenate(self._cache.get_together(spellings, self._hints)))
         if self._dictionary:
             parts.append(self._dictionary.keys(codes, lengths))
         return np.concatenate(parts, 1) if len(parts) > 1 else parts[0]

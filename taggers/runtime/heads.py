@@ -8,8 +8,8 @@ import numpy as np
 
 from taggers.labels.analysis import INSIDE, SENTENCE, TOKEN, Analysis
 from taggers.labels.codec import Codec, E, Labels
-from taggers.memo import Recent
 from taggers.runtime.layout import Floats, Ints
+from taggers.support.caches import Computed
 
 WEIGHTS = [
     f"{head}.{part}" for head in ("rewrite", "boundary", "bundle") for part in ("weight", "bias")
@@ -47,30 +47,30 @@ class Heads:
         self.allowed = np.array(
             [own + own[:1] * (self.options.max() - len(own)) for own in allowed]
         )
-        self._analyses = Recent(self._decode, 40_000)
+        self._analyses = Computed(self.decode, 20_000)
 
     def finish(
-        self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints, lengths: Ints
+        self, hidden: Floats, rows: Ints, letters: Ints, labels: Ints, lengths: Ints
     ) -> Finished:
         """Characters are in reading order, and `rows` gives each one's row of `hidden`."""
         table = np.zeros((len(labels), 3 + self.slots), np.int32)
         lasts = np.flatnonzero(labels >= E * self._tags)
         firsts, ends = np.append(0, lasts[:-1] + 1), np.cumsum(lengths)
         table[:, 0] = labels
-        table[:, 1], spelling = self._rewrites(hidden, rows, codes, labels)
+        table[:, 1], spelling = self._rewrites(hidden, rows, letters, labels)
 
         final = np.zeros(len(labels), bool)
         final[ends - 1] = True
         at_last, final = hidden[rows[lasts]], final[lasts]
-        odds = _softmax(
+        softmax = _softmax(
             self.weights["boundary.weight"] @ at_last.T
             + self.weights["boundary.bias"][labels[lasts]].T
         )
-        inside = (odds[INSIDE] > 0.5) & ~final
+        inside = (softmax[INSIDE] > 0.5) & ~final
         table[lasts, 2] = np.where(
-            inside, INSIDE, np.where(final & (odds[SENTENCE] > odds[TOKEN]), SENTENCE, TOKEN)
+            inside, INSIDE, np.where(final & (softmax[SENTENCE] > softmax[TOKEN]), SENTENCE, TOKEN)
         )
-        boundary = np.where(final, 1, np.maximum(odds[INSIDE], 1 - odds[INSIDE]))
+        boundary = np.where(final, 1, np.maximum(softmax[INSIDE], 1 - softmax[INSIDE]))
         table[lasts, 3:] = self._bundles(hidden, rows[firsts], at_last, labels[lasts] % self._tags)
 
         return Finished(
@@ -92,19 +92,19 @@ class Heads:
         return self._letters.take(codes, mode="clip")
 
     def _rewrites(
-        self, hidden: Floats, rows: Ints, codes: Ints, labels: Ints
+        self, hidden: Floats, rows: Ints, letters: Ints, labels: Ints
     ) -> tuple[Ints, Floats]:
-        group = self.groups[self.letter_numbers(codes), labels]
+        group = self.groups[letters, labels]
         rewrites, probabilities = self.allowed[group, 0], np.ones(len(labels), np.float32)
         open_to = np.flatnonzero(self.options[group] > 1)
         group, own = group[open_to], np.arange(len(open_to))
         options = self.allowed.T[:, group]
         scores = (hidden[rows[open_to]] @ self.weights["rewrite.weight"].T)[own, options]
         scores += self.weights["rewrite.bias"][labels[open_to], options]
-        odds = _softmax(
+        softmax = _softmax(
             np.where(np.arange(len(options))[:, None] < self.options[group], scores, -np.inf)
         )
-        rewrites[open_to], probabilities[open_to] = options[odds.argmax(0), own], odds.max(0)
+        rewrites[open_to], probabilities[open_to] = options[softmax.argmax(0), own], softmax.max(0)
         return rewrites, probabilities
 
     def _bundles(self, hidden: Floats, firsts: Ints, at_last: Floats, tags: Ints) -> Ints:
@@ -122,7 +122,8 @@ class Heads:
                     chosen[own, slot] += (states @ weight[low:high].T + bias[low:high]).argmax(1)
         return chosen
 
-    def _decode(self, key: bytes) -> Analysis:
+    def decode(self, key: bytes) -> Analysis:
+        """From one chunk's rows."""
         cells, width = memoryview(key).cast("i").tolist(), 3 + self.slots
         labels, bundles = cells[::width], []
         for at, label in enumerate(labels):
@@ -135,5 +136,5 @@ class Heads:
 
 def _softmax(scores: Floats) -> Floats:
     """Down the columns: NumPy reduces short rows slowly."""
-    odds = np.exp(np.maximum(scores - scores.max(0), -60))
-    return odds / odds.sum(0)
+    weights = np.exp(np.maximum(scores - scores.max(0), -60))
+    return weights / weights.sum(0)

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float32]
 
+#: The network's three stages, as an export names their graphs.
+GRAPHS = ("spell", "contextualise", "emit")
+
 
 def starts_of(lengths: Ints) -> Ints:
     return np.cumsum(lengths) - lengths
@@ -28,14 +31,19 @@ def length_groups(lengths: Ints) -> list[tuple[int, int]]:
 class Scored(NamedTuple):
     """A batch after the BiLSTMs."""
 
-    #: The characters of the distinct spellings.
+    #: For each character of the distinct spellings, its state and its letter's number in `Heads`.
     states: np.ndarray
-    codes: Ints
+    letters: Ints
     context: Floats
     #: For each chunk to label: its row of `context`, its first character, and its length.
     rows: Ints
     starts: Ints
     lengths: Ints
+
+    def only(self, chunks: Ints | slice) -> "Scored":
+        return self._replace(
+            rows=self.rows[chunks], starts=self.starts[chunks], lengths=self.lengths[chunks]
+        )
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,12 @@
 """Run an exported network on ONNX Runtime."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import onnxruntime
 
-from taggers.runtime.layout import Floats, Ints, ranges
-
-GRAPHS = ("spell", "contextualise", "emit")
+from taggers.runtime.layout import GRAPHS, Floats, Ints, length_groups, ranges
 
 #: Work is cut to about this many characters, so that it stays in the processor's cache.
 _SPELT, _EMITTED = 2400, 600
@@ -16,43 +14,42 @@ _SPELT, _EMITTED = 2400, 600
 
 class OnnxEngine:
     def __init__(
-        self,
-        graphs: dict[str, bytes],
-        arrays: dict[str, np.ndarray],
-        hidden: int,
-        context: int,
-        threads: int,
+        self, graphs: Mapping[str, bytes], arrays: Mapping[str, np.ndarray], threads: int
     ) -> None:
-        self._arguments = graphs, arrays, hidden, context, threads
+        self._arguments = graphs, arrays, threads
         self._embedding = arrays["embedding.weight"]
         int8 = self._embedding.dtype == np.int8
-        self.state = np.dtype((np.int16 if int8 else np.float32, hidden))
-        self.summary = np.dtype((np.uint8 if int8 else np.float32, context))
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads, options.log_severity_level = threads, 3
-        options.enable_mem_pattern = False  # it keeps a plan for every shape that it meets
-        self._spell, self._contextualise, self._emit = (
-            onnxruntime.InferenceSession(graphs[name], options, ["CPUExecutionProvider"])
-            for name in GRAPHS
+        self.state = np.dtype(
+            (np.int16 if int8 else np.float32, len(arrays["from_character.weight"]))
         )
-
-    def spell(
-        self, rows: Ints, groups: list[tuple[int, int]]
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for part in self._parts(rows, groups):
-            yield self._spell.run(None, {"rows": part.T.copy(), "embedding": self._embedding})
-
-    @staticmethod
-    def _parts(rows: Ints, groups: list[tuple[int, int]]) -> Iterator[Ints]:
-        """The rows as (spelling, character, column), for a few spellings of one length."""
-        start = 0
-        for length, count in groups:
-            group = rows[start : (start := start + length * count)].reshape(count, length, -1)
-            size = -(-_SPELT // length)
-            yield from (group[at : at + size] for at in range(0, count, size))
+        self.summary = np.dtype((np.uint8 if int8 else np.float32, len(arrays["summary.weight"])))
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = threads
+        options.log_severity_level = 4
+        options.enable_mem_pattern = False  # it keeps a plan for every shape that it meets
+        try:
+            self._spell, self._contextualise, self._emit = (
+                onnxruntime.InferenceSession(graphs[name], options, ["CPUExecutionProvider"])
+                for name in GRAPHS
+            )
+        except Exception as error:  # its errors have no common class
+            raise ValueError("a graph cannot be run") from error
 
     def __reduce__(self) -> tuple[Any, ...]:
         return OnnxEngine, self._arguments
+
+    def spell(self, rows: Ints, lengths: Ints, states: np.ndarray, summaries: np.ndarray) -> None:
+        character = spelling = 0
+        for length, count in length_groups(lengths):
+            at_once = -(-_SPELT // length)
+            for done in range(0, count, at_once):
+                size = min(at_once, count - done)
+                part = slice(character, character + size * length)
+                by_column = rows[part].reshape(size, length, -1).T.astype(np.int64, order="C")
+                inputs = {"rows": by_column, "embedding": self._embedding}
+                states[part], summaries[spelling : spelling + size] = self._spell.run(None, inputs)
+                character = part.stop
+                spelling += size
 
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
         lengths = np.fromiter(map(len, passages), np.int64)

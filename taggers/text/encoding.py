@@ -3,14 +3,16 @@
 import codecs
 import io
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO
 
 from taggers.errors import TaggersError
-from taggers.files import StrPath
+from taggers.support.files import StrPath
+from taggers.text.compression import with_head
 from taggers.text.legacy import guess_legacy
 
 BLOCK = 1 << 16
@@ -24,9 +26,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = {
-    b"%PDF-": "a PDF file",
     b"PK\x03\x04": "a Word, Excel or zip file",
-    b"\xd0\xcf\x11\xe0\xa1\xb1": "a Word or Excel file",
+    b"\xd0\xcf\x11\xe0\xa1\xb1": "an old Word or Excel file",
     b"{\\rtf": "an RTF file",
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
@@ -43,8 +44,9 @@ def name_of(path: StrPath) -> str:
     return "standard input" if path == STDIN else str(path)
 
 
-def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[str]:
-    """The text of a file, or of standard input for "-", in pieces. Line ends are untouched."""
+@contextmanager
+def opened(path: StrPath) -> Iterator[IO[bytes]]:
+    """A file, or standard input for "-"."""
     with ExitStack() as stack:
         try:
             file = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
@@ -52,40 +54,67 @@ def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[str]:
             raise TaggersError(
                 f"{path}: {error.strerror}; give the path of a readable file"
             ) from error
-        yield from decode(file, name_of(path), encoding)
+        yield file
 
 
-def decode(file: IO[bytes], name: str, encoding: str | None = None) -> Iterator[str]:
-    blocks = iter(lambda: file.read(BLOCK), b"")
+def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[str]:
+    """The text of a file, which may be compressed, in pieces. Line ends are untouched."""
+    with opened(path) as file:
+        yield from decode(with_head(file, name_of(path))[1], name_of(path), encoding)
+
+
+def decode(
+    file: IO[bytes], name: str, encoding: str | None = None, errors: str = "strict"
+) -> Iterator[str]:
+    blocks = _blocks(file)
     first = next(blocks, b"")
+    if first.startswith(b"%PDF-"):
+        raise TaggersError(
+            f"{name}: this is a PDF file, not text; convert it with: pdftotext {shlex.quote(name)}"
+        )
     for magic, kind in _BINARY.items():
         if first.startswith(magic):
             raise TaggersError(f"{name}: this is {kind}, not text; save or unpack it as plain text")
     encoding = encoding or _wide_encoding(first, name)
-    decoder = _decoder(encoding) if encoding else None
+    decoder = _decoder(encoding, errors) if encoding else None
     line, at_start = 1, True
     for block in chain([first], blocks, [b""]):
         if decoder is None and not block.isascii():
             # ASCII reads alike in every candidate, so the choice waits for the first other byte.
             block += next(blocks, b"")
             encoding = _narrow_encoding(block, name, line)
-            decoder = _decoder(encoding)
+            decoder = _decoder(encoding, errors)
         try:
             text = decoder.decode(block, final=not block) if decoder else block.decode("ascii")
         except UnicodeError as error:
             line += block[: getattr(error, "start", 0)].count(b"\n")
             raise TaggersError(
-                f"{name}:{line}: not valid {encoding}; mend the line, or name the right --encoding"
+                f"{name}:{line}: not valid {encoding}; fix the line, or name the right --encoding"
             ) from error
         line += text.count("\n")
         yield text.removeprefix("\ufeff") if at_start else text
         at_start = False
 
 
-def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """Full blocks. What was read before an archive turns out damaged still comes out."""
+    block = b""
+    try:
+        while more := file.read1(BLOCK - len(block)):  # type: ignore[attr-defined]
+            block += more
+            if len(block) == BLOCK:
+                yield block
+                block = b""
+    except TaggersError:
+        yield from filter(None, [block[: block.rfind(b"\n") + 1]])
+        raise
+    yield from filter(None, [block])
+
+
+def _decoder(encoding: str, errors: str) -> codecs.IncrementalDecoder:
     try:
         io.TextIOWrapper(io.BytesIO(), encoding)  # refuses codecs that do not give text
-        return codecs.getincrementaldecoder(encoding)()
+        return codecs.getincrementaldecoder(encoding)(errors)
     except LookupError as error:
         raise TaggersError(f"unknown --encoding {encoding}; try utf-8, cp1255 or cp1256") from error
 
@@ -108,7 +137,7 @@ def _wide_encoding(head: bytes, name: str) -> str | None:
 def _narrow_encoding(block: bytes, name: str, line: int) -> str:
     text = block.decode("utf-8", "replace")
     broken = text.count("\ufffd") - block.count("\ufffd".encode())
-    sound = sum(not char.isascii() for char in text) - broken
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
     if broken <= sound:  # damaged UTF-8 is still UTF-8, and is reported by line
         return "utf-8"
     if encoding := guess_legacy(block):
@@ -133,3 +162,14 @@ def lines_of(blocks: Iterable[str]) -> Iterator[str]:
         held.append(rest)
     if last := "".join(held):
         yield last
+
+
+def lines_with_ends(blocks: Iterable[str]) -> Iterator[str]:
+    held: list[str] = []
+    for block in filter(None, blocks):
+        held.append(block)
+        if "\n" in block or "\r" in block:
+            lines = io.StringIO("".join(held), newline="").readlines()
+            held = [] if lines[-1].endswith("\n") else [lines.pop()]
+            yield from lines
+    yield from io.StringIO("".join(held), newline="")

@@ -9,6 +9,9 @@ import regex
 
 EMOJI = "☺"
 TATWEEL = "\u0640"
+#: For character classes: the plain letters of both scripts, and their usual diacritics.
+LETTERS = "א-תء-غف-ي"
+DIACRITICS = "\u05b0-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u0655\u0670"
 
 # Vowels, cantillation, stray accents, variation selectors, and bidi or zero-width controls.
 _MARK = (
@@ -94,7 +97,7 @@ def _fold_cluster(cluster: str) -> str:
     return MARKS.sub("", composed) or EMOJI
 
 
-def without_marks(text: str) -> str:
+def without_diacritics(text: str) -> str:
     return MARKS.sub("", unicodedata.normalize("NFC", text)).replace(TATWEEL, "") or text
 
 
@@ -104,11 +107,3 @@ _SCRIPTS = {name: regex.compile(rf"\p{{Script={name}}}+") for name in ("Hebrew",
 def script_counts(text: str) -> dict[str, int]:
     """How many characters of the text are Hebrew, and how many Arabic."""
     return {name: sum(map(len, run.findall(text))) for name, run in _SCRIPTS.items()}
-
-
-def main_script(text: str, otherwise: str) -> str:
-    found = [name for name, run in _SCRIPTS.items() if run.search(text)]
-    if len(found) < 2:
-        return found[0] if found else otherwise
-    counts = script_counts(text)
-    return max(counts, key=counts.__getitem__)

@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import regex
 
-from taggers.memo import Recent
 from taggers.text.letters import EMOJI, fold, script_counts
+from taggers.text.patterns import FILE_NAME, SUPERSCRIPTS
+from taggers.text.repairs import SWAPPED_LAM_ALEF, repaired
 from taggers.text.sentences import Ending, ending_of
 
 #: What the model sees in place of an address or a foreign word.
@@ -19,7 +20,7 @@ MAX_RAW_LENGTH = 2000
 MAX_LENGTH = 100
 
 # A span that must stay whole becomes one character, so that no tagger can cut it.
-_STAND_INS = {
+_PLACEHOLDERS = {
     **dict.fromkeys(("url", "email", "mention", "hashtag", "foreign", "blob"), NAME),
     **dict.fromkeys(("emoji", "symbol", "punctuation"), ","),
 }
@@ -30,11 +31,13 @@ _WHOLE = (
     rf"(?P<email>(?<![{_ASCII}])(?:mailto:)?[{_ASCII}][-+._%'{_ASCII}]*+@{_HOST})",
     rf"(?P<url>(?<![{_ASCII}])(?:(?:[A-Za-z]++://|(?i:www)\.){_PATH}"
     rf"|{_HOST}\.(?:[a-z]{{2,}}+|COM|ORG|NET)(?![{_ASCII}])(?::0+)?(?:[/?]{_PATH}|/)?))",
+    rf"(?P<url>(?!\w{{1,3}}-[A-Za-z]){FILE_NAME})",
     r"(?P<mention>@\w+(?:\.[A-Za-z0_]+)*)",
     r"(?P<hashtag>\#[0_]*+\p{L}\w*)",
-    rf"(?P<emoji>{EMOJI}|^[:;]-?[()DP]$)",
+    rf"(?P<emoji>{EMOJI}|^[:;]-?[()DP|]$)",
 )
-_NUMBER = r"(?P<number>0+(?:[.,:]0+)*)"
+# In right-to-left text, a minus is often typed after its number so that it shows on the left.
+_NUMBER = r"(?P<number>(?<![\w-])0{1,3}(?:\.0+)?-(?=[.,;:!?)]*$)|0+(?:[.,:]0+)*)"
 _RUNS = (
     r"(?P<run>[!?]{4,}|(?P<sign>[^\w\"'()])(?P=sign){3,})",
     # Three of a letter are good spelling where a prefix meets a stem that starts with two.
@@ -52,19 +55,19 @@ _HEBREW_QUOTES = (
 _REPLACEMENTS = {"number": "0", "quote": '"', "apostrophe": '"'}
 _NO_SIGN = r"\p{L}\p{M}0\ufffc"
 _SIGN = regex.compile(f"[^{_NO_SIGN}]")
-_REPEAT = re.compile(r"(.)\1\1|[.!?]{2}")
+_FOOTNOTE = re.compile(f"[{SUPERSCRIPTS}]+")
 _IDENTITY = [range(length + 1) for length in range(MAX_LENGTH + 1)]
 _PUNCTUATION = regex.compile(r"\p{P}")
 
 
-class Spelling(NamedTuple):
+class Normalised(NamedTuple):
     """A normalised chunk. `text` is empty if the chunk is nothing but marks."""
 
     text: str
     #: The offset in the raw chunk of each character of `text`, and of its end.
-    cuts: Sequence[int]
-    #: The position and kind of each stand-in.
-    kinds: tuple[tuple[int, str], ...] = ()
+    offsets: Sequence[int]
+    #: The position and token class of each placeholder.
+    placeholders: tuple[tuple[int, str], ...] = ()
     ending: Ending = Ending.NONE
 
 
@@ -94,65 +97,92 @@ class Normaliser:
         learnt = {sign for sign, count in signs.items() if count >= enough}
         return cls(script, "".join(sorted(learnt | set(known_signs))))
 
-    def __call__(self, chunk: str) -> Spelling:
+    def texts(self, chunks: list[str]) -> tuple[list[str], dict[str, Normalised]]:
+        """Each chunk's normalised text; and in full, the chunks that are not `plain`."""
+        lines = "\n" + "\n".join(chunks) + "\n"
+        unusual: dict[str, Normalised] = {}
+        parts = []
+        done = 0
+        while found := self._unusual.search(lines, done):
+            start = lines.rfind("\n", 0, found.end() - 1) + 1
+            end = lines.find("\n", found.end() - 1)
+            chunk = lines[start:end]
+            unusual[chunk] = normalised = self._cached(chunk)
+            parts += lines[done:start].replace("،", ","), normalised.text
+            done = end
+        parts.append(lines[done:].replace("،", ","))
+        return "".join(parts).split("\n")[1:-1] if chunks else [], unusual
+
+    def __call__(self, chunk: str) -> Normalised:
         if plain := self.plain(chunk):
-            return Spelling(plain, _IDENTITY[len(plain)], (), ending_of(plain))
+            return Normalised(plain, _IDENTITY[len(plain)], (), ending_of(plain))
         if len(chunk) <= MAX_RAW_LENGTH:
-            spelling = self._normalise(chunk)
-            if len(spelling.text) <= MAX_LENGTH:
-                return spelling
-        return Spelling(NAME, (0, len(chunk)), ((0, "blob"),))
+            normalised = self._normalise(chunk)
+            if len(normalised.text) <= MAX_LENGTH:
+                return normalised
+        return Normalised(NAME, (0, len(chunk)), ((0, "blob"),))
 
     def plain(self, chunk: str) -> str:
         """Most chunks are bare letters and known signs: for those the text, and otherwise ""."""
-        text = chunk.replace("،", ",")
-        return text if self._plain.fullmatch(text) and not _REPEAT.search(text) else ""
+        is_plain = "\n" not in chunk and not self._unusual.search(f"\n{chunk}\n")
+        return chunk.replace("،", ",") if is_plain else ""
 
-    def _normalise(self, chunk: str) -> Spelling:
-        plain, offsets = fold(chunk)
-        text, places, kinds, ending = self._simplified[plain]
+    def _normalise(self, chunk: str) -> Normalised:
+        clean, origins = repaired(chunk)
+        plain, offsets = fold(clean)
+        if not isinstance(origins, range):
+            offsets = [origins[at] for at in offsets]
+        text, places, placeholders, ending = self._simplified(plain)
+        if _FOOTNOTE.fullmatch(chunk):
+            ending = Ending.CLOSER
         if isinstance(places, range):
             cuts = _IDENTITY[len(text)] if isinstance(offsets, range) else offsets
         else:
             cuts = [offsets[at] for at in places]
-        return Spelling(text, cuts, kinds, ending)
+        return Normalised(text, cuts, placeholders, ending)
 
     @cached_property
-    def _simplified(self) -> Recent[str, Spelling]:
-        """By the folded text, which numbers of one shape share."""
-        return Recent(self._simplify, 5000)
+    def _cached(self) -> Callable[[str], Normalised]:
+        return lru_cache(maxsize=20_000)(self)
 
-    def _simplify(self, plain: str) -> Spelling:
+    @cached_property
+    def _simplified(self) -> Callable[[str], Normalised]:
+        """By the folded text, which numbers of one shape share."""
+        return lru_cache(maxsize=5000)(self._simplify)
+
+    def _simplify(self, plain: str) -> Normalised:
         if self.plain(plain):
-            return Spelling(plain, _IDENTITY[len(plain)], (), ending_of(plain))
+            return Normalised(plain, _IDENTITY[len(plain)], (), ending_of(plain))
         offsets = range(len(plain) + 1)
         chars: list[str] = []
         cuts: list[int] = []
-        kinds, position = {}, 0
+        placeholders, position = {}, 0
         for match in self._special.finditer(plain):
             kind = match.lastgroup or ""
             if kind == "triple":
                 continue
             chars += plain[position : match.start()]
             cuts += offsets[position : match.start() + 1]
-            if kind in _STAND_INS:
-                kinds[len(chars)] = kind
-            chars.append(_STAND_INS.get(kind) or _REPLACEMENTS.get(kind) or match[0][0])
+            if kind in _PLACEHOLDERS:
+                placeholders[len(chars)] = kind
+            chars.append(_PLACEHOLDERS.get(kind) or _REPLACEMENTS.get(kind) or match[0][0])
             position = match.end()
         chars += plain[position:]
         cuts += offsets[position:]
         text = "".join(chars)
         for sign in self._unknown_sign.finditer(text):
-            if (at := sign.start()) not in kinds:
-                kinds[at] = "punctuation" if _PUNCTUATION.match(sign[0]) else "symbol"
+            if (at := sign.start()) not in placeholders:
+                placeholders[at] = "punctuation" if _PUNCTUATION.match(sign[0]) else "symbol"
                 chars[at] = {"[": "(", "]": ")", "/": "-"}.get(sign[0], ",")
-        emoji_only = bool(kinds) and all(kinds.get(at) == "emoji" for at in range(len(text)))
+        emoji_only = bool(placeholders) and all(
+            placeholders.get(at) == "emoji" for at in range(len(text))
+        )
         ending = Ending.CLOSER if emoji_only else ending_of(plain)
         unmoved = len(chars) == len(plain) <= MAX_LENGTH
-        return Spelling(
+        return Normalised(
             "".join(chars),
             _IDENTITY[len(chars)] if unmoved else cuts,
-            tuple(sorted(kinds.items())),
+            tuple(sorted(placeholders.items())),
             ending,
         )
 
@@ -172,12 +202,20 @@ class Normaliser:
         return regex.compile("|".join([*_WHOLE, *foreign, *dots, _NUMBER, *_RUNS, *quotes]))
 
     @cached_property
-    def _plain(self) -> re.Pattern[str]:
+    def _unusual(self) -> re.Pattern[str]:
+        """Among chunks that are each on a line, it ends inside any that needs more than copying."""
         letters = {"Hebrew": "א-ת", "Arabic": "ء-غف-ي"}.get(self.script or "", "a-zA-Z")
         # Beside Latin letters, the last five could make an address or an emoticon.
         candidates = '(")-,' + ".:;?!" * bool(self.script)
-        signs = re.escape("".join(s for s in candidates if self.signs is None or s in self.signs))
-        return re.compile(f"(?![:;])[{letters}{signs}]{{1,{MAX_LENGTH}}}+")
+        signs = "".join(sign for sign in candidates if self.signs is None or sign in self.signs)
+        signs += "،" if "," in signs else ""
+        damage = f"|{SWAPPED_LAM_ALEF}" if self.script == "Arabic" else ""
+        return re.compile(
+            rf"""[^{letters}{re.escape(signs)}\n]
+                |(.)\1\1|[,،]{{3}}|[.!?][.!?]|\.[^\W\d]{damage}
+                |\n(?:[:;]|.{{{MAX_LENGTH + 1}}})""",
+            re.VERBOSE,
+        )
 
     def __getstate__(self) -> dict[str, object]:
         return {"script": self.script, "signs": self.signs, "whole_dots": self.whole_dots}

@@ -1,6 +1,6 @@
 from taggers.cli import options
 from taggers.combine.voting import STRATEGIES
-from taggers.jobs.training import KINDS
+from taggers.training.runs import KINDS
 
 
 def test_the_choices_are_those_of_the_library():

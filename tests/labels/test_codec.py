@@ -7,9 +7,9 @@ from taggers.evaluation.scores import compare
 from taggers.formats.treebank import Treebank
 from taggers.labels.analysis import spans, spell
 from taggers.labels.codec import Codec, label_names
-from taggers.labels.conventions import Conventions
 from taggers.labels.examples import Aligner
 from taggers.labels.inventory import Inventory
+from taggers.pipeline.conventions import Conventions
 from taggers.pipeline.protocol import Labelling, Model
 from taggers.pipeline.tagger import Tagger
 from taggers.text.normalise import Normaliser

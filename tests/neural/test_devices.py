@@ -9,7 +9,7 @@ from taggers.neural.batches import Batcher, RankSampler, TrainingBatches, dev_ba
 from taggers.neural.module import TaggerModule
 from taggers.neural.prepare import TrainingData, prepare
 from taggers.neural.settings import Recipe
-from taggers.settings import updated
+from taggers.support.settings import updated
 from tests import toy
 from tests.helpers import analysed
 

@@ -215,6 +215,6 @@ def test_a_bad_setting_is_one_line(cli, toy_dev, tmp_path, flags, advice):
 )
 def test_every_recipe_is_valid(path):
     from taggers.neural.settings import Recipe
-    from taggers.settings import updated
+    from taggers.support.settings import updated
 
     assert updated(Recipe(), yaml.safe_load(path.read_text())) != Recipe()

@@ -146,7 +146,7 @@ def test_a_transformer_teaches_a_student(
     )
     assert taught["UPOS"] > max(90, taggers.train(out=tmp_path / "alone", **student)["UPOS"])
     # A second student finds the text already labelled.
-    monkeypatch.setattr("taggers.jobs.distilling.open_model", pytest.fail)
+    monkeypatch.setattr("taggers.training.distilling.open_model", pytest.fail)
     assert (
         taggers.distil(
             tmp_path / "teacher", [tmp_path / "raw.txt"], out=tmp_path / "again", **student

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from taggers.pipeline.assemble import MAX_SENTENCE
 
 import taggers
 from taggers.formats import conllu, plain
 from taggers.formats.treebank import Treebank
-from taggers.pipeline.assemble import MAX_SENTENCE
 from tests.helpers import ROOT, analysed, assert_offsets, conllu_faults, tags
 
 LINES = [

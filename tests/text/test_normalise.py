@@ -102,15 +102,19 @@ def test_special_tokens_stay_whole_among_punctuation(he, whole, tag):
 def test_offsets_cover_the_chunk_in_order(chunk):
     spelling = ARABIC(chunk)
     if spelling.text:
-        assert len(spelling.cuts) == len(spelling.text) + 1
-        assert list(spelling.cuts) == sorted(spelling.cuts)
-        assert (spelling.cuts[0], spelling.cuts[-1]) == (0, len(chunk))
+        assert len(spelling.offsets) == len(spelling.text) + 1
+        assert list(spelling.offsets) == sorted(spelling.offsets)
+        assert (spelling.offsets[0], spelling.offsets[-1]) == (0, len(chunk))
 
 
 @given(st.text('אבמו"().,-', min_size=1, max_size=8))
 def test_the_shortcut_for_plain_chunks_changes_nothing(chunk):
     short, full = HEBREW(chunk), HEBREW._normalise(chunk)
-    assert (short.text, list(short.cuts), short.ending) == (full.text, list(full.cuts), full.ending)
+    assert (short.text, list(short.offsets), short.ending) == (
+        full.text,
+        list(full.offsets),
+        full.ending,
+    )
     assert fold(chunk + "\u200f")[0] == fold(chunk)[0]
 
 
@@ -144,4 +148,6 @@ def test_a_plain_chunk_is_one_that_normalising_leaves_alone(chunk, normaliser):
             return ""
 
     found, expected = normaliser(chunk), Thorough(normaliser.script)(chunk)
-    assert found._replace(cuts=list(found.cuts)) == expected._replace(cuts=list(expected.cuts))
+    assert found._replace(offsets=list(found.offsets)) == expected._replace(
+        offsets=list(expected.offsets)
+    )

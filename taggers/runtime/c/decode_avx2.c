@@ -2,5 +2,5 @@
 #define LANES 8
 #define DECODE decode_avx2
 #define TARGET AVX2
-#include "decode.h"
+#include "decoder_body.h"
 #endif

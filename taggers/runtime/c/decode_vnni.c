@@ -2,5 +2,5 @@
 #define LANES 16
 #define DECODE decode_vnni
 #define TARGET VNNI
-#include "decode.h"
+#include "decoder_body.h"
 #endif

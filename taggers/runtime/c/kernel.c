@@ -1,11 +1,12 @@
-/* The decoder as a Python module. kernel.py prepares and checks the arrays. */
-#include <Python.h>
-#include <stdlib.h>
+/* The decoder as a Python module. It checks every length and index that it is given. */
+#include "arguments.h"
 
 #define LANES 4
 #define DECODE decode_plain
 #define TARGET
-#include "decode.h"
+#include "decoder_body.h"
+
+enum { LARGEST = 1 << 15 }; /* so that no product of two sizes overflows */
 
 static Decoder *const decoders[] = {
     decode_plain,
@@ -15,53 +16,119 @@ static Decoder *const decoders[] = {
 #endif
 };
 
-enum { MODEL_ARRAYS = 17, ARRAYS = MODEL_ARRAYS + 7 };
+static int padded(int size, int multiple) { return (size + multiple - 1) / multiple * multiple; }
+
+static void check_tables(Arguments *a, const Model *m, int64_t letters, int64_t groups) {
+    require(a, all_below(m->groups, letters * 4 * m->tags, groups), "groups");
+    require(a, all_below(m->options, groups, m->most_options + 1), "options");
+    require(a, all_below(m->allowed, groups * m->most_options, m->rewrites), "allowed");
+    for (int at = 0; at < m->tags * m->slots; at++) {
+        const int64_t low = m->bundle_ranges[2 * at], high = m->bundle_ranges[2 * at + 1];
+        require(a, 0 <= low && low <= high && high + 15 <= m->bundles, "bundle_ranges");
+    }
+}
+
+/* Sets `letters` to the number of letters that the model tells apart. */
+static Model read_model(Arguments *a, PyObject *fields, int64_t *letters) {
+#define FLOATS(name, count) m.name = array(a, fields, #name, sizeof(float), count, PyBUF_SIMPLE)
+    Model m = {0};
+    m.state_width = integer(a, fields, "state_width", 1, LARGEST / 4);
+    m.tags = integer(a, fields, "tags", 1, LARGEST / 4);
+    m.rewrites = integer(a, fields, "rewrites", 1, LARGEST);
+    m.most_options = integer(a, fields, "most_options", 1, LARGEST);
+    m.bundles = integer(a, fields, "bundles", 16, 2 * LARGEST);
+    m.slots = integer(a, fields, "slots", 1, 64);
+    m.state_step = real(a, fields, "state_step");
+    m.hidden = padded(m.state_width, 64);
+    m.padded_tags = padded(m.tags, 16);
+    m.padded_labels = padded(4 * m.tags, 16);
+    const int64_t labels = 4 * m.tags;
+    FLOATS(emit_weight, m.hidden * m.padded_labels);
+    FLOATS(emit_bias, m.padded_labels);
+    FLOATS(start, m.padded_tags);
+    FLOATS(transitions, m.tags * m.padded_tags);
+    FLOATS(transposed_transitions, m.tags * m.padded_tags);
+    FLOATS(exp_transitions, m.tags * m.padded_tags);
+    FLOATS(end, m.padded_tags);
+    FLOATS(rewrite_weight, m.rewrites * m.hidden);
+    FLOATS(rewrite_bias, labels * m.rewrites);
+    FLOATS(boundary_weight, 3 * m.hidden);
+    FLOATS(boundary_bias, labels * 3);
+    FLOATS(bundle_weight, 2 * (int64_t)m.hidden * m.bundles);
+    FLOATS(bundle_bias, m.bundles);
+    int64_t groups;
+    m.groups = array_of_rows(a, fields, "groups", 4, labels, PyBUF_SIMPLE, letters);
+    m.options = array_of_rows(a, fields, "options", 4, 1, PyBUF_SIMPLE, &groups);
+    m.allowed = array(a, fields, "allowed", 4, groups * m.most_options, PyBUF_SIMPLE);
+    m.bundle_ranges = array(a, fields, "bundle_ranges", 4, m.tags * m.slots * 2, PyBUF_SIMPLE);
+    if (require(a, *letters <= LARGEST && groups <= LARGEST, "groups"))
+        check_tables(a, &m, *letters, groups);
+    return m;
+}
+
+/* Sets `longest` to the length of the longest chunk. */
+static Batch read_batch(Arguments *a, PyObject *fields, const Model *m, int64_t letters,
+                        int64_t *longest) {
+    Batch b = {0};
+    int64_t states, contexts, characters = 0;
+    b.states = array_of_rows(a, fields, "states", 2, m->state_width, PyBUF_SIMPLE, &states);
+    b.letters = array(a, fields, "letters", 4, states, PyBUF_SIMPLE);
+    b.context = array_of_rows(a, fields, "context", 4, m->state_width, PyBUF_SIMPLE, &contexts);
+    b.chunks = array_of_rows(a, fields, "chunks", 8, 3, PyBUF_SIMPLE, &b.chunk_count);
+    for (int64_t at = 0; at < b.chunk_count && !a->failed; at++) {
+        const Chunk c = b.chunks[at];
+        const int has_context = 0 <= c.context_row && c.context_row < contexts;
+        const int has_length = 0 < c.length && c.length <= LARGEST / 8;
+        const int has_states = has_length && 0 <= c.first_state && c.first_state <= states - c.length;
+        if (!require(a, has_context && has_states, "chunks"))
+            break;
+        require(a, all_below(b.letters + c.first_state, c.length, letters), "letters");
+        characters += c.length;
+        *longest = Py_MAX(*longest, c.length);
+    }
+    b.result = array(a, fields, "result", 4, characters * (BUNDLES + m->slots), PyBUF_WRITABLE);
+    if (integer(a, fields, "confidence", 0, 1)) {
+        b.segments = array(a, fields, "segments", 8, characters, PyBUF_WRITABLE);
+        b.tokens = array(a, fields, "tokens", 8, characters, PyBUF_WRITABLE);
+    }
+    return b;
+}
+
+/* A 64-bit hash of each chunk's rows, which stands for its analysis. */
+static void hash_results(const Batch *b, int width, uint64_t *ids) {
+    const int32_t *cell = b->result;
+    for (int64_t at = 0; at < b->chunk_count; at++) {
+        uint64_t hash = 0;
+        for (int64_t k = 0; k < b->chunks[at].length * width; k++) {
+            hash = (hash + 1 + (uint32_t)*cell++) * 0x9E3779B97F4A7C15u;
+            hash ^= hash >> 32;
+        }
+        ids[at] = hash;
+    }
+}
 
 static PyObject *decode(PyObject *module, PyObject *arguments) {
-    Model m;
-    PyObject *arrays, *answer = NULL;
-    int level, longest, held = 0;
-    if (!PyArg_ParseTuple(arguments, "i(iiiiiiiiif)iO!", &level, &m.state_width, &m.hidden, &m.tags,
-                          &m.padded_tags, &m.padded_labels, &m.rewrites, &m.bundles, &m.slots,
-                          &m.most_options, &m.state_step, &longest, &PyTuple_Type, &arrays))
+    PyObject *model_fields, *batch_fields, *answer = NULL;
+    if (!PyArg_ParseTuple(arguments, "OO", &model_fields, &batch_fields))
         return NULL;
-    Py_buffer views[ARRAYS];
-    void *p[ARRAYS];
-    for (PyObject *array; held < ARRAYS && (array = PyTuple_GetItem(arrays, held)) &&
-                          !PyObject_GetBuffer(array, &views[held], PyBUF_SIMPLE);
-         held++)
-        p[held] = views[held].buf;
-    if (held == ARRAYS) {
-        m.emit_weight = p[0], m.emit_bias = p[1], m.start = p[2], m.transitions = p[3];
-        m.arrivals = p[4], m.end = p[5], m.moves = p[6];
-        m.rewrite_weight = p[7], m.rewrite_bias = p[8], m.boundary_weight = p[9];
-        m.boundary_bias = p[10], m.bundle_weight = p[11], m.bundle_bias = p[12];
-        m.groups = p[13], m.options = p[14], m.allowed = p[15], m.bundle_ranges = p[16];
-
-        const size_t L = longest, units = L * m.hidden, rows = L * m.padded_tags,
-                     sums = (L + 1) * 6 * m.tags;
-        const size_t scratch = m.padded_labels + m.most_options + m.bundles;
-        const size_t cells = 3 * L + 2 * units + L * m.padded_labels + 3 * rows + scratch;
-        Work w = {.sums = calloc(8 * sums + 4 * (cells + 16), 1)};
-        if (w.sums) {
-            w.values = (float *)(((uintptr_t)(w.sums + sums) + 63) & ~(uintptr_t)63);
-            w.scores = w.values + units, w.entry = w.scores + L * m.padded_labels,
-            w.opened = w.entry + rows, w.closed = w.opened + rows;
-            w.spelling = w.closed + rows, w.sure_of_boundary = w.spelling + L,
-            w.scratch = w.sure_of_boundary + L;
-            w.count = (int *)(w.scratch + scratch), w.units = w.count + L;
-            Py_ssize_t found;
-            Py_BEGIN_ALLOW_THREADS found =
-                decoders[level](&m, &w, p[17], p[18], p[19], p[20], views[20].len / 24, p[21],
-                                views[22].len ? p[22] : NULL, p[23]);
-            Py_END_ALLOW_THREADS answer = PyLong_FromSsize_t(found);
-            free(w.sums);
-        } else {
-            PyErr_NoMemory();
-        }
+    Arguments a = {0};
+    int64_t letters, longest = 0;
+    const int level = integer(&a, batch_fields, "level", PLAIN, processor_level());
+    const Model model = read_model(&a, model_fields, &letters);
+    const Batch batch = read_batch(&a, batch_fields, &model, letters, &longest);
+    uint64_t *ids = array(&a, batch_fields, "ids", 8, batch.chunk_count, PyBUF_WRITABLE);
+    Work work = a.failed ? (Work){0} : allocate_work(&model, (size_t)longest);
+    if (work.sums) {
+        PyThreadState *thread = PyEval_SaveThread();
+        const ptrdiff_t segments = decoders[level](&model, &work, &batch);
+        hash_results(&batch, BUNDLES + model.slots, ids);
+        PyEval_RestoreThread(thread);
+        free(work.sums);
+        answer = PyLong_FromSsize_t(segments);
+    } else if (!a.failed) {
+        PyErr_NoMemory();
     }
-    while (held--)
-        PyBuffer_Release(&views[held]);
+    release(&a);
     return answer;
 }
 
@@ -69,9 +136,4 @@ static PyMethodDef methods[] = {{"decode", decode, METH_VARARGS, "See taggers.ru
                                 {0}};
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_kernel", NULL, 0, methods};
 
-PyMODINIT_FUNC PyInit__kernel(void) {
-    PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddIntConstant(module, "LEVEL", processor_level()))
-        Py_CLEAR(module);
-    return module;
-}
+PyMODINIT_FUNC PyInit__kernel(void) { return module_with_level(&definition, processor_level()); }

@@ -1,0 +1,1 @@
+"""Outside morphological analysers: Hspell and Buckwalter."""

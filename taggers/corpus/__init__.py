@@ -1,0 +1,1 @@
+"""Tagging many files, in one process, a pool or a Dask cluster."""

@@ -1,1 +1,0 @@
-"""Work over many taggers or files."""

@@ -1,1 +1,0 @@
-"""Analysers: what proposes a token's analyses."""

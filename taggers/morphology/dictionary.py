@@ -1,0 +1,179 @@
+"""A full-form dictionary from outside the treebank, small enough to keep inside a model.
+
+Forms are kept as hashes in arrays, at eight bytes an entry, so that it opens at once.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+#: Marks the side on which an affix joins its stem, or on which a stem needs a suffix.
+JOINED = "+"
+
+#: Letters that people type for one another share a key, as do Hebrew's final and medial ones.
+FOLDING = str.maketrans("أإآٱىئؤةךםןףץ", "ااااييوهכמנפצ")
+#: A form's key is its folded letters, read as one number in base 2**32, modulo this prime.
+MODULUS = 3_141_592_661
+
+#: A treebank may tag a word unlike the dictionary. These are the tags to try next.
+_RELATED_TAGS = {
+    "NOUN": ("ADJ", "NUM"),
+    "ADJ": ("NOUN", "NUM"),
+    "NUM": ("NOUN", "ADJ"),
+    "ADV": ("NOUN", "ADJ"),
+    "AUX": ("VERB",),
+    "VERB": ("AUX",),
+}
+
+
+#: What counts against an entry: it needs a suffix, a feature clashes, it is spelt otherwise, its
+#: tag is only related, or its tag is another.
+_BOUND, _CLASH, _RESPELT, _RELATED, _UNFIT = 1, 2, 3, 4, 1000
+
+
+class Entry(NamedTuple):
+    """A reading of a form or, with no lemma, an affix."""
+
+    form: str
+    lemma: str = ""
+    tag: str = ""
+    feats: str = ""
+    root: str = ""
+
+
+def key_of(form: str) -> int:
+    folded = form.translate(FOLDING).encode("utf-32-le", "surrogatepass")
+    return int.from_bytes(folded, "little") % MODULUS
+
+
+def check_of(form: str) -> int:
+    """Tells apart the spellings that share a key."""
+    return sum(map(ord, form)) & 0xFF
+
+
+@dataclass(frozen=True, eq=False)
+class Dictionary:
+    #: For each entry, sorted by key and then likeliest first.
+    keys: np.ndarray
+    checks: np.ndarray
+    lexeme_numbers: np.ndarray
+    cell_numbers: np.ndarray
+    #: A line for each lexeme, of "tag lemma", and of its root.
+    lexemes: str
+    roots: str
+    #: The cells of paradigms: a tag, features, and whether a suffix must follow.
+    cells: list[tuple[str, str, bool]]
+    #: Prefixes that stay on a word, as the Arabic article does, and suffixes that are words.
+    prefixes: list[str]
+    suffixes: list[str]
+
+    @classmethod
+    def of(cls, entries: Iterable[Entry]) -> "Dictionary":
+        """A form's likelier entries come first."""
+        lexemes: dict[str, int] = {}
+        roots: list[str] = []
+        cells: dict[tuple[str, str, bool], int] = {}
+        affixes = []
+        rows = []
+        for form, lemma, tag, feats, root in entries:
+            if not lemma:
+                affixes.append(form)
+                continue
+            letters = form.removesuffix(JOINED)
+            lexeme = lexemes.setdefault(f"{tag} {lemma}", len(lexemes))
+            if lexeme == len(roots):
+                roots.append(root)
+            cell = cells.setdefault((tag, feats, letters != form), len(cells))
+            rows.append((key_of(letters), check_of(letters), lexeme, cell))
+        table = np.array(rows, np.int64).reshape(-1, 4)
+        keys, checks, lexeme_numbers, cell_numbers = table[table[:, 0].argsort(kind="stable")].T
+        return cls(
+            keys.astype(np.uint32),
+            checks.astype(np.uint8),
+            lexeme_numbers.astype(np.min_scalar_type(len(lexemes))),
+            cell_numbers.astype(np.min_scalar_type(len(cells))),
+            "\n".join(lexemes),
+            "\n".join(roots),
+            list(cells),
+            [affix[:-1] for affix in affixes if affix.endswith(JOINED)],
+            [affix[1:] for affix in affixes if affix.startswith(JOINED)],
+        )
+
+    def check(self) -> None:
+        """Raises ValueError if an array that was loaded does not fit the others."""
+        arrays = (self.keys, self.checks, self.lexeme_numbers, self.cell_numbers)
+        lexemes = self.lexemes.count("\n") + 1
+        if (
+            any(array.shape != (len(self.keys),) or array.dtype.kind != "u" for array in arrays)
+            or (self.keys[1:] < self.keys[:-1]).any()
+            or self.lexeme_numbers.max() >= lexemes
+            or self.cell_numbers.max() >= len(self.cells)
+            or self.roots.count("\n") + 1 != lexemes
+        ):
+            raise ValueError("the dictionary's arrays do not fit together")
+
+    def lemma(self, form: str, tag: str, feats: str | None) -> str | None:
+        """Of the entry that fits best: by its tag, then its spelling, then its features."""
+        options = list(self._costs(form, tag, feats))
+        for prefix in self.prefixes:
+            if form.startswith(prefix):
+                options += self._costs(form.removeprefix(prefix), tag, feats)
+        cost, at = min(options, key=itemgetter(0), default=(_UNFIT, 0))
+        if cost >= _UNFIT:
+            return None
+        return self._lexemes[self.lexeme_numbers.item(at)].partition(" ")[2]
+
+    def has_lemma(self, lemma: str, tag: str) -> bool:
+        return f"{tag} {lemma}" in self._roots
+
+    def root(self, lemma: str, tag: str) -> str | None:
+        root = self._roots.get(f"{tag} {lemma}")
+        if root is None and tag in ("NOUN", "ADJ"):
+            root = self._roots.get(f"{_RELATED_TAGS[tag][0]} {lemma}")
+        return root or None
+
+    def _costs(self, form: str, tag: str, feats: str | None) -> Iterator[tuple[int, int]]:
+        """How badly each of a form's entries fits a word, and that entry's place."""
+        key = key_of(form)
+        check = check_of(form)
+        keys = self.keys.data
+        at = bisect_left(keys, key)
+        while at < len(keys) and keys[at] == key:
+            cell_tag, cell_feats, bound = self.cells[self.cell_numbers.item(at)]
+            cost = _cost(tag, feats, cell_tag, cell_feats)
+            if bound:
+                cost += _BOUND
+            if self.checks.item(at) != check:
+                cost += _RESPELT
+            yield cost, at
+            at += 1
+
+    @cached_property
+    def _lexemes(self) -> list[str]:
+        return self.lexemes.split("\n")
+
+    @cached_property
+    def _roots(self) -> dict[str, str]:
+        return dict(zip(self._lexemes, self.roots.split("\n"), strict=True))
+
+
+@lru_cache(maxsize=1 << 15)
+def _cost(tag: str, feats: str | None, cell_tag: str, cell_feats: str) -> int:
+    """How badly a cell fits a word. Features count only where both have a value."""
+    if cell_tag != tag and cell_tag not in _RELATED_TAGS.get(tag, ()):
+        return _UNFIT
+    values = feature_values(feats)
+    clashes = sum(
+        values.get(name, value) != value for name, value in feature_values(cell_feats).items()
+    )
+    return _CLASH * clashes + (0 if cell_tag == tag else _RELATED)
+
+
+def feature_values(feats: str | None) -> dict[str, str]:
+    pairs = (feature.partition("=") for feature in (feats or "").split("|"))
+    return {name: value for name, _, value in pairs if value}

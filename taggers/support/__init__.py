@@ -1,0 +1,1 @@
+"""What every package leans on: safe writes, bounded caches and settings."""

@@ -1,0 +1,1 @@
+"""Runs and their folders: train, distil, combine, cross-validate and evaluate."""
