@@ -58,7 +58,7 @@ arabic() {
     python -m recipes.arabic "$shared" "$data" --label "$runs/teacher" "$runs/release-one.taggers"
     taggers train "${common[@]}" --from "$runs/teacher/best.taggers" \
         --silver "$data"/{tarc,generated-more}.conllu "$data"/labelled/*.conllu \
-        --config student-again --out "$runs/student"
+        --config student-again --trainer.max_epochs 2 --out "$runs/student"
 }
 
 case $name in

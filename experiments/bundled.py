@@ -6,9 +6,8 @@ import re
 
 import taggers
 from experiments.common import TREEBANKS, pair, publish, sentences, udpipe
-from taggers.evaluation.scores import compare, coverage
+from taggers.evaluation.scores import Comparison, compare, coverage
 from taggers.formats.treebank import Treebank
-from taggers.training.evaluating import compare_file
 
 PAGE = "docs/results.md"
 METRICS = ["Tokens", "Sentences", "Words", "UPOS", "UFeats", "Lemmas", "ECE"]
@@ -57,7 +56,9 @@ def main():
         ours = compare(taggers.load(language), gold)
         results = {f"`{language}`": ours}
         if split == "test":
-            results["UDPipe 1"] = compare_file(gold, Treebank([udpipe(language, name, split)]))
+            results["UDPipe 1"] = Comparison.of(
+                gold, list(Treebank([udpipe(language, name, split)]))
+            )
         for system, comparison in results.items():
             found = comparison.scores()
             cells = [

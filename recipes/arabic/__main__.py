@@ -32,6 +32,7 @@ SAMPLES = {
     "ar_wikipedia": (50_000, 900_000),
 }
 EDITED = ("ar_news", "ar_news_ant", "ar_wikipedia")
+PERSONAL = ("ar_tatoeba", "ar_books_hindawi", "ar_banking_msa_pal", "apc_shami")
 
 
 def prepare(data: Path, out: Path) -> None:
@@ -83,9 +84,12 @@ def label(data: Path, out: Path, learner_path: str, reader_path: str) -> None:
         analyser = lexicon.analyser_for(text)
         pairs = corpus.tagged_twice(lines, learner, reader)
         if analyser.dialect:
-            corpus.write(path, (labelling.checked(learnt, analyser) for learnt, _ in pairs))
+            sentences = (labelling.checked(learnt, analyser) for learnt, _ in pairs)
         else:
-            corpus.write(path, (teachers.merged(*pair, analyser, text in EDITED) for pair in pairs))
+            sentences = (teachers.merged(*pair, analyser, text in EDITED) for pair in pairs)
+        if text in PERSONAL:
+            sentences = (labelling.as_spoken(source, analyser) for source in sentences)
+        corpus.write(path, sentences)
     if not (path := out / "labelled" / "names.conllu").exists():
         marked = read_treebank(out / "names.conllu")
         corpus.write(path, teachers.relabelled_names(marked, learner, reader, lexicon.standard))

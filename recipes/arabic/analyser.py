@@ -173,6 +173,8 @@ class Analyser:
         """The readings that are at least so likely beside the likeliest, which comes first."""
         if token not in self._weighed:
             pairs = [(reading, self._weight(reading)) for reading in self.readings(token)]
+            if any(_is_function_word(reading) for reading, _ in pairs):
+                pairs = [pair for pair in pairs if not _is_scrap(pair[0])]
             self._weighed[token] = sorted(pairs, key=lambda pair: -pair[1])
         pairs = self._weighed[token]
         return [reading for reading, weight in pairs if weight >= least * pairs[0][1]]
@@ -186,6 +188,22 @@ class Analyser:
         ):
             weight *= table.get(key, unseen)
         return weight
+
+
+def _is_function_word(reading: Reading) -> bool:
+    is_closed = reading.form.tag not in ("NOUN", "ADJ", "VERB", "NUM", "PROPN", "X")
+    return is_closed and reading.fit >= 1 and (reading.form.tag == "ADP" or not reading.after)
+
+
+def _is_scrap(reading: Reading) -> bool:
+    """A syllable of a foreign name, or a very short verb. Nothing in the counts of raw text
+    tells these from a function word that is spelt the same, so they would take its counts.
+    """
+    letters = reading.word + "".join(clitic.letters for clitic in reading.after)
+    is_cut_or_open = reading.form.tag in ("PROPN", "VERB") or (
+        reading.form.tag == "NOUN" and reading.after
+    )
+    return bool(is_cut_or_open) and len(letters) <= 2
 
 
 _VERB_ONLY = 0.3

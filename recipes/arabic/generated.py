@@ -26,7 +26,7 @@ _SUBJECTS = {
     "Gender=Fem|Number=Plur|Person=3": "هن",
     "Gender=Masc|Number=Plur|Person=3": "هم",
 }
-_SUBJECT_WEIGHTS = [8, 5, 4, 4, 0.5, 3, 0.5, 0.5, 1]
+_SUBJECT_WEIGHTS = [8, 7, 4, 4, 0.5, 3, 0.5, 0.5, 1]
 _PARTICLES = {
     "و": ("CCONJ", "وَ"),
     "ثم": ("CCONJ", "ثُمَّ"),
@@ -64,6 +64,9 @@ class Generator:
                 and form.lemma not in ("كَان", "لَيسَ")
             ):
                 pools[form.tag, form.feats].append(form)
+        self._adjectives = {
+            f.letters for (tag, _), pool in pools.items() for f in pool if tag == "ADJ"
+        }
         self._pools = {
             key: (pool, list(accumulate(lexeme_uses[f.tag, f.lemma] ** 0.4 for f in pool)))
             for key, pool in pools.items()
@@ -79,7 +82,7 @@ class Generator:
         subject = self.subject()
         opening = [token(self.pronoun(subject))] if self.chance(0.3) else []
         clauses = self.clause(subject)
-        if self.chance(0.3):
+        if self.chance(0.45):
             second = self.clause(subject)
             clauses += [token(particle("و"), second[0]), *second[1:]]
         return [*opening, *clauses, stop(".")]
@@ -246,7 +249,14 @@ class Generator:
 
     def possessed(self, case: str, owner: Clitic | None = None) -> Labelled:
         owner = owner or self.random.choice([MY] * 6 + PRONOUNS[:2] * 2 + PRONOUNS)
-        noun = self.noun(case, "Cons", lambda form: form.letters[-1] not in "ءأئيىاو")
+        # With "my", many a noun is spelt as its own adjective.
+        is_tricky = owner == MY and self.chance(0.4)
+
+        def fits(form: Form) -> bool:
+            is_adjective = form.letters + "ي" in self._adjectives
+            return form.letters[-1] not in "ءأئيىاو" and (is_adjective or not is_tricky)
+
+        noun = self.noun(case, "Cons", fits)
         return token(noun, suffix(owner, "Gen"))
 
     def noun(self, case: str, state: str, test: Callable[[Form], bool] = bool) -> Word:

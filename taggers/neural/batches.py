@@ -45,7 +45,7 @@ class Batch:
     firsts: Tensor
     lasts: Tensor
     bundles: Tensor
-    #: (words, bundles): those that count as right.
+    #: (words, bundles): those that count as right. Empty if only `bundles` do.
     allowed_bundles: Tensor
     #: For each chunk, longest first.
     weights: Tensor
@@ -141,7 +141,9 @@ class Batcher:
             firsts=tensor(np.repeat(packed[firsts], words)),
             lasts=tensor(np.repeat(packed[lasts], words)),
             bundles=tensor(bundles),
-            allowed_bundles=tensor(_allowed(bundles, bundle_masks[choices])),
+            allowed_bundles=tensor(
+                _allowed(bundles, bundle_masks[choices]) if choices.any() else bundle_masks[:0]
+            ),
             weights=tensor(rows["weight"].to_numpy()[packing.order]),
         )
 

@@ -104,7 +104,7 @@ class _LogPartition(torch.autograd.Function):
         weights = (emissions - peaks).clamp_(min=_FLOOR).exp_().mul_(emissions > FORBIDDEN / 2)
         # (characters, from entry or inside, to open or closed, tags)
         weights = weights[:, [B, S, I, E]].double().unflatten(1, (2, 2))
-        moves, closing = transitions.double().exp(), end.double().exp()
+        transition_weights, closing = transitions.double().exp(), end.double().exp()
 
         entries = weights.new_empty(len(weights), len(start))
         alpha = weights.new_empty(len(weights), 2, len(start))
@@ -121,7 +121,7 @@ class _LogPartition(torch.autograd.Function):
         )
         for at, (state, entry, entry_rows, scale) in enumerate(steps):
             if at:
-                torch.mm(closed[at - 1], moves, out=entry)
+                torch.mm(closed[at - 1], transition_weights, out=entry)
             torch.mul(entry_rows, from_entry[at], out=state)
             if at:
                 state.addcmul_(opened[at - 1], from_inside[at])
@@ -131,14 +131,22 @@ class _LogPartition(torch.autograd.Function):
         totals = alpha[:, 1].index_select(0, places.last) @ closing
         ctx.sizes = sizes
         ctx.save_for_backward(
-            weights.div_(scales[:, None]), alpha, entries, moves, closing, totals, *places
+            weights.div_(scales[:, None]),
+            alpha,
+            entries,
+            transition_weights,
+            closing,
+            totals,
+            *places,
         )
         shifts = (scales.log() + peaks).flatten()
         return totals.log().index_add_(0, places.chunk, shifts).to(emissions.dtype)
 
     @staticmethod
     def backward(ctx: Any, outer: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor, None]:
-        weights, alpha, entries, moves, closing, totals, _, previous, last = ctx.saved_tensors
+        weights, alpha, entries, transition_weights, closing, totals, _, previous, last = (
+            ctx.saved_tensors
+        )
         sizes = ctx.sizes
         # Starting from the outer gradient scales every marginal by it.
         at_end = (outer / totals)[:, None] * closing
@@ -148,28 +156,30 @@ class _LogPartition(torch.autograd.Function):
         onward = torch.empty_like(alpha)
         to_open, to_closed = (part.split(sizes) for part in weights.unbind(2))
         beta_open, beta_closed = (part.split(sizes) for part in beta.split(1, 1))
-        before_open, before_closed = (_going_on(part, sizes) for part in beta.unbind(1))
-        after_entry, after_inside = (part.split(sizes) for part in onward.unbind(1))
-        backwards = moves.T
+        earlier = _going_on(beta.flatten(1), sizes)
+        following = onward.flatten(1).split(sizes)
+        # From (entry, inside) at one character to (open, closed) at the one before.
+        step_back = torch.block_diag(
+            transition_weights.T, torch.diag(torch.ones_like(closing))
+        ).roll(len(transition_weights), 1)
         for at, state in reversed(list(enumerate(onward.split(sizes)))):
             torch.mul(beta_open[at], to_open[at], out=state).addcmul_(
                 beta_closed[at], to_closed[at]
             )
             if at:
-                before_open[at - 1].copy_(after_inside[at])
-                torch.mm(after_entry[at], backwards, out=before_closed[at - 1])
+                torch.mm(following[at], step_back, out=earlier[at - 1])
 
         before = alpha.index_select(0, previous)
         inside = nn.functional.pad(before[:, 0], (0, 0, sizes[0], 0))
         marginals = (weights * beta[:, None]).mul_(torch.stack([entries, inside], 1)[:, :, None])
-        gradients = (
-            marginals.flatten(1, 2).to(outer.dtype)[:, [0, 2, 3, 1]],
-            (entries[: sizes[0]] * after_entry[0]).sum(0),
-            before[:, 1].T @ onward[sizes[0] :, 0] * moves,
+        # Autograd casts each gradient to its input's type.
+        return (
+            marginals.flatten(1, 2)[:, [0, 2, 3, 1]],
+            (entries * onward[:, 0])[: sizes[0]].sum(0),
+            before[:, 1].T @ onward[sizes[0] :, 0] * transition_weights,
             (alpha[:, 1].index_select(0, last) * at_end).sum(0),
+            None,
         )
-        emissions, start, transitions, end = (part.to(outer.dtype) for part in gradients)
-        return emissions, start, transitions, end, None
 
 
 def _going_on(packed: Tensor, sizes: list[int]) -> tuple[Tensor, ...]:

@@ -15,6 +15,8 @@ from taggers.neural.model import CrfModel
 from taggers.neural.settings import Recipe
 from taggers.runtime.layout import Ints, Packing
 
+_ILLEGAL = -1e4
+
 
 class SegmentF1(torchmetrics.Metric):
     """F1 in percent over segments, which are right if their span and their tags are."""
@@ -90,19 +92,20 @@ class TaggerModule(pl.LightningModule):
         words = torch.cat(
             [hidden.index_select(0, batch.firsts), hidden.index_select(0, batch.lasts)], 1
         )
-        illegal = self.owner[batch.bundles, None] != self.owner
-        heads = [
-            (network.rewrite(hidden, batch.labels), batch.rewrites),
-            (network.boundary(hidden, batch.labels), batch.boundaries),
-        ]
-        others = [
-            cross_entropy(scores.float(), gold, ignore_index=-1, reduction="sum")
-            for scores, gold in heads
-        ]
-        bundles = network.bundle(words).float().masked_fill(illegal, -1e4).log_softmax(1)
-        right_bundles = bundles.where(batch.allowed_bundles, -1e4).logsumexp(1)
-        others.append(-right_bundles.where(batch.bundles >= 0, 0).sum())
-        return (sum(others) - (likelihood * batch.weights).sum()) / len(batch.weights)
+        illegal = self.owner.index_select(0, batch.bundles.clamp(min=0))[:, None] != self.owner
+        bundles = network.bundle(words).masked_fill(illegal, _ILLEGAL)
+        loss = (
+            _summed_loss(network.rewrite(hidden, batch.labels), batch.rewrites)
+            + _summed_loss(network.boundary(hidden, batch.labels), batch.boundaries)
+            + _summed_loss(bundles, batch.bundles)
+            - (likelihood * batch.weights).sum()
+        )
+        if len(batch.allowed_bundles):
+            # P(any allowed bundle) = P(one of them) / P(that one, given that it is allowed).
+            loss = loss - _summed_loss(
+                bundles.where(batch.allowed_bundles, _ILLEGAL), batch.bundles
+            )
+        return loss / len(batch.weights)
 
     def training_step(self, batch: Batch, number: int) -> Tensor:
         # Dropout then depends on the step alone, so a resumed run repeats an unbroken one.
@@ -182,6 +185,11 @@ class TaggerModule(pl.LightningModule):
         schedule.base_lrs = [group["initial_lr"] for group in groups]
         for group, factor in zip(groups, schedule.lr_lambdas, strict=True):
             group["lr"] = group["initial_lr"] * factor(schedule.last_epoch)
+
+
+def _summed_loss(scores: Tensor, gold: Tensor) -> Tensor:
+    """Under autocast, torch does this in float32."""
+    return cross_entropy(scores, gold, ignore_index=-1, reduction="sum")
 
 
 def _keep_new_settings(optimiser: torch.optim.Optimizer, saved: dict[str, Any]) -> None:

@@ -180,9 +180,10 @@ class ByteDropout(nn.Module):
         cut = min(round(256 * self.p), 255)
         if not self.training or not cut:
             return inputs
-        draws = inputs.new_empty(inputs.numel() // 8 + 1, dtype=torch.int64).random_(-(2**63), None)
-        kept = draws.view(torch.uint8)[: inputs.numel()].view(inputs.shape) >= cut
-        return inputs * (kept.to(inputs.dtype) * (256 / (256 - cut)))
+        *others, width = inputs.shape
+        draws = inputs.new_empty((*others, -(-width // 8)), dtype=torch.int64)
+        kept = draws.random_(-(2**63), None).view(torch.uint8) >= cut
+        return (inputs * (kept[..., :width] if width % 8 else kept)).mul_(256 / (256 - cut))
 
 
 class LabelledHead(nn.Module):

@@ -10,7 +10,7 @@ from taggers.cli.main import COMMANDS
 from tests.helpers import COMMAND, ROOT, conllu_faults, run
 
 HEBREW, ARABIC = ROOT / "data/he.txt", ROOT / "data/ar.txt"
-FORMATS = ["conllu", "jsonl", "slash", "labels", "table", "html", "segments"]
+FORMATS = ["conllu", "jsonl", "slash", "labels", "table", "html", "segments", "lemmas", "roots"]
 
 
 @pytest.fixture
@@ -73,6 +73,7 @@ def test_jsonl_passes_fields_through_and_counts_offsets_by_document(cli, file):
         "start",
         "end",
         "confidence",
+        "root",
     }
     assert "input:2: " in cli(
         "tag", file('{"text": "a"}\n{"txt": 1}'), "--input", "jsonl", fails=True
@@ -88,9 +89,12 @@ def test_conllu_input_keeps_all_that_is_not_predicted(cli, file):
         "2.1\tهو\t_\t_\t_\t_\t_\t_\t2:nsubj\t_",
     ]
     text = "\n".join(rows) + "\n\n"
-    assert cli("tag", file(text), "--input", "conllu") == text.replace("_\tC", "CCONJ\tC").replace(
-        "_\tV", "VERB\tV"
-    )
+    output = cli("tag", file(text), "--input", "conllu").splitlines()
+    assert [output[at] for at in (0, 1, 4)] == [rows[at] for at in (0, 1, 4)]
+    conjunction, verb = (line.split("\t") for line in output[2:4])
+    assert (conjunction[3:5], conjunction[6:]) == (["CCONJ", "C"], ["2", "cc", "_", "_"])
+    assert (verb[3:5], verb[6:9]) == (["VERB", "V"], ["0", "root", "0:root"])
+    assert "Gloss=said" in verb[9]
 
 
 def test_buckwalter_in_and_out(cli, file):

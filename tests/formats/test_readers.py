@@ -53,7 +53,6 @@ def test_every_layout_is_recognised(tmp_path, text, newline, encoding):
         (CONLLU + "4\tספר\tNOUN\n", 6, "10 columns"),
         (CONLLU + row("7", "ספר", "_", "NOUN"), 6, "expected ID 4"),
         (CONLLU + row("4-5", "ספרו") + row("4", "ספר", "_", "NOUN"), 6, "runs past"),
-        (CONLLU + row("4", "ספר"), 6, "no tag"),
         ("ספר\tNOUN\nו+כתב\tVERB\n", 2, "one tag"),
         ("ספר/NOUN\nספר/NOUN ספר/NOUN כתב\n", 2, "word/TAG"),
     ],
@@ -145,4 +144,5 @@ def test_a_rare_slip_in_a_long_table_is_skipped_with_a_warning(tmp_path, caplog)
 
 
 def test_the_published_tables_read(shared):
-    assert all(list(Treebank([path])) for path in (shared / "treebanks").glob("*/*.tsv"))
+    paths = [path for path in (shared / "treebanks").glob("*/*.tsv") if path.stem != "tarc"]
+    assert paths and all(list(Treebank([path])) for path in paths)

@@ -52,3 +52,35 @@ def test_a_tagger_inside_datasets_map(he):
     texts = [TEXT, "שלום", "", "הוא בא."]
     mapped = datasets.Dataset.from_dict({"text": texts}).map(tag, batched=True, num_proc=2)
     assert list(mapped["tags"]) == tag({"text": texts})["tags"]
+
+
+def spacy_with(model):
+    spacy = pytest.importorskip("spacy")
+    tokenizer = {"@tokenizers": "taggers.Tokenizer.v1", "model": str(model)}
+    return spacy.blank("he", config={"nlp": {"tokenizer": tokenizer}})
+
+
+def test_words_follow_their_tokens_in_spacy():
+    def forms(doc):
+        assert all(doc.text[w.start : w.end] in token.text for token in doc for w in token._.words)
+        return [[word.form for word in token._.words] for token in doc]
+
+    doc = spacy_with("he")("הילד ראה את הספר")
+    assert forms(doc[1:].as_doc(copy_user_data=True)) == forms(doc)[1:]
+    assert forms(type(doc).from_docs([doc, doc])) == forms(doc) * 2
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[2:])
+    assert forms(doc)[-1] == ["את", "ה", "ספר"]
+
+
+def test_spacy_saves_the_model_in_use_and_obeys_an_override(trained, tmp_path):
+    spacy = pytest.importorskip("spacy")
+    nlp = spacy_with(shutil.copytree(trained("baseline"), tmp_path / "model"))
+    assert nlp("ראה")[0].tag_ == "verb"
+    shutil.rmtree(tmp_path / "model")
+    nlp.to_disk(tmp_path / "nlp")
+    assert spacy.load(tmp_path / "nlp")("ראה")[0].tag_ == "verb"
+    assert (
+        spacy.load(tmp_path / "nlp", config={"nlp.tokenizer.model": "he"})("הוא ראה")[1].tag_
+        == "VERB"
+    )

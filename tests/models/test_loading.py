@@ -6,7 +6,8 @@ import torch
 
 import taggers
 from taggers import TaggersError
-from taggers.models.loading import locate
+from taggers.models.loading import BUNDLED, locate
+from taggers.pipeline.saved import FORMAT_VERSION
 from tests.helpers import ROOT, analysed
 
 SAVED = ROOT / "tests/data/saved"
@@ -68,11 +69,27 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
 @pytest.mark.parametrize("name", ["best.ckpt", "last.ckpt"])
 def test_a_checkpoint_is_plain_and_all_that_tagging_needs(trained, toy_dev, tmp_path, name):
     copy = shutil.copy(trained("crf") / name, tmp_path)
-    assert torch.load(copy, weights_only=True)["format_version"] == 1
+    assert torch.load(copy, weights_only=True)["format_version"] == FORMAT_VERSION
     assert taggers.evaluate(copy, toy_dev)["UPOS"] > 95
 
 
-@pytest.mark.parametrize("name", ["he", "ar"])
-def test_bundled_models_are_small_and_have_cards(name):
-    assert locate(name).stat().st_size <= 15e6
-    assert "CC BY-NC-SA" in locate(name).with_suffix(".md").read_text("utf-8")
+def test_bundled_models_are_small_and_have_cards():
+    sizes = {name: locate(name).stat().st_size for name in BUNDLED}
+    assert sizes["ar"] < 18e6 and sizes["he-iahlt"] < 15e6 and sum(sizes.values()) < 46e6
+    for name, (_, licence) in BUNDLED.items():
+        assert licence.partition(":")[0] in locate(name).with_suffix(".md").read_text("utf-8")
+
+
+def test_any_models_are_chosen_among_by_script(trained, ar):
+    hebrew, arabic = "הילד ראה ספרו.", "وصل الوزير."
+    both = taggers.load(f"{trained('hmm')},ar")(f"{hebrew}\n{arabic}")
+    assert analysed(both) == analysed(taggers.load(trained("hmm"))(hebrew)) + analysed(ar(arabic))
+    with pytest.raises(TaggersError, match="second model for Hebrew"):
+        taggers.load("he,he-iahlt")
+
+
+def test_a_folder_with_a_bundled_name_is_pointed_out(trained, tmp_path, monkeypatch, caplog):
+    shutil.copytree(trained("baseline"), tmp_path / "he")
+    monkeypatch.chdir(tmp_path)
+    taggers.load("he")
+    assert "./he" in caplog.text

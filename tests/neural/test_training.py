@@ -63,6 +63,7 @@ def test_a_runs_folder(trained):
         "metrics.csv",
         "curves.png",
         "scores.json",
+        "best.taggers",
     }
     assert yaml.safe_load((trained("crf") / "config.yaml").read_text())["optim"]["rate"] == 0.03
 
@@ -83,8 +84,8 @@ def test_a_finished_or_changed_run_is_never_overwritten(train, toy_dev, tmp_path
     scores = train({"trainer.max_epochs": 1})
     written = (tmp_path / "run/best.ckpt").stat().st_mtime_ns
     assert train({"trainer.max_epochs": 1}) == scores
-    with pytest.raises(TaggersError, match="trainer.max_epochs was 1.*--overwrite"):
-        train({"trainer.max_epochs": 2})
+    with pytest.raises(TaggersError, match="optim.dropout was 0.05.*--overwrite"):
+        train({"trainer.max_epochs": 1, "optim.dropout": 0.1})
     with pytest.raises(TaggersError, match="train data has changed"):
         taggers.train(
             toy_dev,
@@ -198,10 +199,15 @@ def test_a_full_disk_is_named_and_leaves_no_part_file(train, tmp_path, monkeypat
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [
-        (["--optim.rte", "1"], "optim.rate"),
+        (["--optim.rte", "1"], "optim.lr"),
         (["--optim.rate", "fast"], "give a number"),
         (["--trainer.epochs", "1"], "trainer.epochs"),
         (["--network.hidden", "0"], "above 0"),
+        (["--data.noise", "2"], "up to 1"),
+        (["--trainer.gradient_clip_val", "high"], "trainer.gradient_clip_val"),
+        (["--trainer.accumulate_grad_batches", "0"], "accumulate_grad_batches"),
+        (["--trainer.callbacks", "NoSuchCallback"], "class_path"),
+        (["--trainer.max_time", "soon"], "--trainer"),
         (["--analyser", "mila"], "hspell"),
         (["--tagger", "hmm", "--from", "he"], "only a CRF"),
     ],

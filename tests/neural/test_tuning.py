@@ -42,7 +42,8 @@ def test_tuning_follows_the_new_treebank_alone(cli, trained, other_convention, t
     )
     document = taggers.load(tmp_path / "new")(TEXT)
     assert analysed(document)[2:4] == [[("ספר", "n"), ("ו", "p")], [("ב", "a"), ("חדר", "n")]]
-    assert all(word.pos.islower() and word.lemma is None for word in document.words)
+    assert all(word.pos.islower() for word in document.words)
+    assert [word.lemma for word in document.words[:3]] == ["ה", "ילד", "ראה"]
     assert document.to_conllu().splitlines()[4].split("\t")[3:5] == ["_", "d"]
     assert (
         json.loads(cli("evaluate", "-m", tmp_path / "new", other_convention, "--json"))["XPOS"] > 95

@@ -1,16 +1,20 @@
 import itertools
+import json
 import multiprocessing
 import pickle
+import unicodedata
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from taggers.pipeline.assemble import MAX_SENTENCE
 
 import taggers
-from taggers.formats import conllu, plain
+from taggers.corpus.tagging import tagged
+from taggers.formats.output import FORMATS, Writer
 from taggers.formats.treebank import Treebank
+from taggers.pipeline.batch import Text
+from taggers.pipeline.sentences import MAX_SENTENCE
 from tests.helpers import ROOT, analysed, assert_offsets, conllu_faults, tags
 
 LINES = [
@@ -22,6 +26,9 @@ PIECES = [
     *"אבהולמש",
     *"اللبكةوه",
     *" \n.\"'-0a#@_",
+    *"[]1¹/,",
+    "&quot;",
+    "ת.ז",
     "בבית",
     "ספרו",
     "ﻷنه",
@@ -42,12 +49,11 @@ TEXTS = st.lists(st.sampled_from(PIECES) | st.characters() | st.just("\ud800"), 
 
 
 @settings(max_examples=400)
-@given(TEXTS, st.sampled_from(["text", "lines", "tokens"]))
+@given(TEXTS, st.sampled_from(["text", "paragraphs", "lines", "tokens"]))
 def test_any_text_keeps_the_offset_promises(auto, text, mode):
     document = auto(text, input=mode)
     assert_offsets(document)
     for sentence in document.sentences:
-        assert plain.segments(sentence).split() and plain.labels(sentence)
         assert all(
             "".join(text for text, _ in token.segments()) == token.text for token in sentence.tokens
         )
@@ -58,21 +64,24 @@ def test_any_text_keeps_the_offset_promises(auto, text, mode):
 
 @settings(max_examples=15)
 @given(st.lists(TEXTS, min_size=20, max_size=30))
-def test_any_text_gives_valid_conllu_by_either_path(auto, tmp_path, texts):
+def test_every_writer_takes_any_text_and_agrees_with_its_document(auto, tmp_path, texts):
     # The validator takes U+FFFD for a fault of encoding, but in the input it is the user's text.
     texts = [text.replace("\ufffd", "") for text in texts]
-    drafts = [
-        draft
-        for draft in auto.drafts(
-            (([text], "Arabic") for text in [*texts, "א"]), input="text", confidence=False
-        )
-        if draft
-    ]
-    output = "".join(draft.conllu(str(number)) for number, draft in enumerate(drafts))
-    assert output == "".join(
-        conllu.write(draft.sentence(), str(number)) for number, draft in enumerate(drafts)
-    )
-    (tmp_path / "out.conllu").write_bytes(output.encode())
+    documents = list(auto.pipe([*texts, "א"]))
+    output = {
+        format: [
+            piece.output.decode()
+            for piece in tagged(auto, map(Text, zip([*texts, "א"])), "text", Writer(format))
+        ]
+        for format in FORMATS
+    }
+    for document, conllu, jsonl in zip(documents, output["conllu"], output["jsonl"], strict=True):
+        assert conllu.replace("sent_id = 1-", "sent_id = ") == document.to_conllu()
+        expected = [{"doc": 1, "meta": {}, **sentence.to_dict()} for sentence in document.sentences]
+        assert [json.loads(line) for line in jsonl.splitlines()] == expected
+        if document.sentences and unicodedata.is_normalized("NFC", document.text):
+            assert taggers.Document.from_conllu(conllu).text == document.text
+    (tmp_path / "out.conllu").write_bytes("".join(output["conllu"]).encode())
     assert conllu_faults(tmp_path / "out.conllu") == []
 
 
@@ -116,6 +125,20 @@ def test_the_wrong_form_of_call_names_the_right_one(he):
         he.pipe("שלום")
     with pytest.raises(TypeError, match=r"tagger\.pipe"):
         he(["שלום"])
+
+
+@pytest.mark.parametrize("missing", [None, float("nan")])
+def test_pipe_names_the_position_of_a_missing_text(he, missing):
+    with pytest.raises(taggers.TaggersError, match="position 1"):
+        list(he.pipe(["שלום", missing]))
+
+
+def test_the_lexicon_gives_lemmas_and_features_and_its_tags_are_checked(tmp_path, caplog):
+    lines = ["לדנה\tל+דנה\tADP+PROPN\tדניאלה\tGender=Fem", "רון\tרון\tpropn"]
+    (tmp_path / "lexicon.tsv").write_text("\n".join(lines), encoding="utf-8")
+    word = taggers.load("he", lexicon=tmp_path / "lexicon.tsv")("אמרתי לדנה.").words[2]
+    assert (word.pos, word.lemma, word.feats) == ("PROPN", "דניאלה", "Gender=Fem")
+    assert "lexicon.tsv:2: the model has no tag propn; write PROPN" in caplog.text
 
 
 def test_threads_and_spawned_workers_share_a_tagger(he):

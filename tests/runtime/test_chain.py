@@ -114,3 +114,35 @@ def test_marginals_of_labels_and_segments(lengths, tags, seed):
         segments,
         atol=1e-4,
     )
+
+
+@BATCHES
+def test_partial_labels_and_their_gradients(lengths, tags, seed):
+    """Each chunk allows the labels of two of its paths, and so any path through those."""
+    crf, packing, packed, own, paths = setting(lengths, tags, seed)
+    emissions = torch.tensor(packed).permute(2, 0, 1).requires_grad_()
+    rows = np.split(packing.inverse(), np.cumsum(lengths)[:-1])
+    allowed = torch.zeros(len(emissions), 4 * tags, dtype=torch.bool)
+    expected = []
+    for chunk_rows, ranked in zip(rows, paths, strict=True):
+        for _, labels in (ranked[seed % len(ranked)], ranked[-1]):
+            allowed[chunk_rows, labels] = True
+        scores = torch.stack([path_score(crf, emissions[chunk_rows], path) for _, path in ranked])
+        fits = torch.tensor([allowed[chunk_rows, path].all() for _, path in ranked])
+        expected.append(scores[fits].logsumexp(0) - scores.logsumexp(0))
+    found = crf.log_probability(emissions, packing.sizes, None, allowed.view(emissions.shape))
+    expected = torch.stack(expected)[packing.order]
+    torch.testing.assert_close(found, expected, atol=1e-4, rtol=0)
+    inputs, weights = [emissions, *crf.parameters()], torch.arange(1.0, len(lengths) + 1)
+    gradients = (
+        torch.autograd.grad(v @ weights, inputs, materialize_grads=True) for v in (found, expected)
+    )
+    torch.testing.assert_close(*gradients, atol=1e-3, rtol=0)
+
+
+def path_score(crf, emissions, labels):
+    tags = len(crf.start)
+    closed = [label % tags for label in labels if label >= E * tags]
+    transitions = crf.transitions[closed[:-1], closed[1:]].sum()
+    emitted = emissions.flatten(1)[range(len(labels)), labels].sum()
+    return crf.start[closed[0]] + transitions + crf.end[closed[-1]] + emitted

@@ -4,15 +4,14 @@ import numpy as np
 import pytest
 
 import taggers
-from taggers.runtime import lstm, spelt
+from taggers.runtime import encoder_cache, engines, lstm
 from taggers.runtime.exported import Export
-from taggers.runtime.features import code_points, gram_keys
 from taggers.runtime.onnx_engine import OnnxEngine
 from tests import toy
 from tests.helpers import ROOT, analysed
 
 TEXT = (ROOT / "data/he.txt").read_text("utf-8")
-compiled = pytest.mark.skipif(not lstm.LEVEL, reason="the BiLSTMs are not compiled here")
+compiled = pytest.mark.skipif(not lstm.compiled, reason="the BiLSTMs are not compiled here")
 
 
 @pytest.fixture(scope="module")
@@ -26,21 +25,25 @@ def odd(tmp_path_factory, toy_train):
 
 
 @compiled
-@pytest.mark.parametrize("level", range(1, lstm.LEVEL + 1))
+@pytest.mark.parametrize("level", range(lstm.LEVEL + 1))
 @pytest.mark.parametrize("name", ["odd", "bundled"])
 def test_the_compiled_bilstms_agree_with_onnx_runtime(name, level, odd, monkeypatch):
-    monkeypatch.setattr(lstm, "LEVEL", level)
     export = Export.load(odd if name == "odd" else ROOT / "taggers/models/he.taggers")
-    fast = export.model().labeller.engine
-    assert isinstance(fast, lstm.CompiledEngine)
-    plain, groups = OnnxEngine(*fast._arguments), [(1, 3), (4, 17), (9, 5)]
-    columns = gram_keys(*code_points(["a"])).shape[1]
-    size = sum(length * count for length, count in groups)
-    rows = np.random.default_rng(0).integers(len(export.arrays["keys"]), size=(size, columns))
-    found, expected = (
-        [np.concatenate(part).astype(float) for part in zip(*e.spell(rows, groups), strict=True)]
-        for e in (fast, plain)
+    monkeypatch.setattr(lstm, "LEVEL", level)
+    fast, plain = (
+        lstm.CompiledEngine(export.arrays, {}, 1),
+        OnnxEngine(export.graphs, export.arrays, 1),
     )
+    lengths = np.repeat([1, 4, 9], [3, 17, 5])
+    shape = lengths.sum(), export.model().labeller.features.columns
+    rows = np.random.default_rng(0).integers(len(export.arrays["keys"]), size=shape)
+
+    def spelt(engine):
+        outputs = np.empty(len(rows), engine.state), np.empty(len(lengths), engine.summary)
+        engine.spell(rows, lengths, *outputs)
+        return [output.astype(float) for output in outputs]
+
+    found, expected = spelt(fast), spelt(plain)
     for own, other in zip(found, expected, strict=True):
         assert np.abs(own - other).mean() < 0.01 * other.std()
     summaries, passages = expected[1].astype(np.uint8), ["a" * 3, "a", "a" * 21]
@@ -50,7 +53,8 @@ def test_the_compiled_bilstms_agree_with_onnx_runtime(name, level, odd, monkeypa
 
 @compiled
 def test_a_bundled_model_tags_alike_without_them(he, monkeypatch):
-    monkeypatch.setattr(lstm, "LEVEL", 0)
+    monkeypatch.setattr(lstm, "compiled", None)
+    assert "not built" in engines.engine_description()
     plain = taggers.load("he")
     assert type(plain.model.labeller.engine) is OnnxEngine
     assert analysed(plain(TEXT)) == analysed(he(TEXT))
@@ -61,7 +65,7 @@ def test_threads_and_pickling_change_nothing(he):
 
 
 def test_a_full_store_of_spellings_changes_nothing(he, monkeypatch):
-    monkeypatch.setattr(spelt, "ROOM", 256 * 60)
+    monkeypatch.setattr(encoder_cache, "CACHE_SIZE", 256 * 60)
     cramped, words = taggers.load("he"), TEXT.split()
     for start in range(0, len(words), 3):
         text = " ".join(words[start : start + 4 + start % 17])

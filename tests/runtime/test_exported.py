@@ -21,7 +21,7 @@ def confidences(document):
 
 @pytest.mark.parametrize(("int8", "tolerance"), [(False, 1e-3), (True, 0.15)])
 def test_an_export_tags_as_its_checkpoint(trained, tmp_path, int8, tolerance):
-    expected = taggers.load(trained("crf"))(TEXT)
+    expected = taggers.load(trained("crf") / "best.ckpt")(TEXT)
     found = taggers.load(taggers.export(trained("crf"), tmp_path / "model", int8=int8))(TEXT)
     assert analysed(found)[:-3] == analysed(expected)[:-3]
     np.testing.assert_allclose(
@@ -32,7 +32,7 @@ def test_an_export_tags_as_its_checkpoint(trained, tmp_path, int8, tolerance):
 def test_two_layers_and_iob_export_too(toy_train, toy_dev, tmp_path):
     changes = {"network.context_layers": 2, "network.scheme": "iob", "trainer.max_epochs": 5}
     taggers.train(toy_train, tmp_path, dev=toy_dev, config=toy.TINY, settings=changes)
-    expected = taggers.evaluate(tmp_path, toy_dev)["UPOS"]
+    expected = taggers.evaluate(tmp_path / "best.ckpt", toy_dev)["UPOS"]
     for int8 in (False, True):
         assert taggers.evaluate(taggers.export(tmp_path, tmp_path / "model", int8=int8), toy_dev)[
             "UPOS"

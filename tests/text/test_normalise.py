@@ -1,4 +1,3 @@
-import json
 import re
 
 import pytest
@@ -9,23 +8,9 @@ from taggers.text import letters
 from taggers.text.buckwalter import from_buckwalter, to_buckwalter
 from taggers.text.letters import fold
 from taggers.text.normalise import NAME, Normaliser
-from tests.helpers import ROOT, assert_offsets, tags
+from tests.helpers import tags
 
-CASES = [
-    json.loads(line) for line in (ROOT / "tests/data/texts.jsonl").read_text("utf-8").splitlines()
-]
 HEBREW, ARABIC = Normaliser("Hebrew"), Normaliser("Arabic")
-
-
-@pytest.mark.parametrize("case", CASES, ids=[case["kind"] for case in CASES])
-def test_texts_that_break_other_taggers(case, he, ar):
-    tagger = he if case["lang"] == "he" else ar
-    document = tagger(case["text"])
-    assert_offsets(document)
-    assert tags(document) == tags(tagger(case.get("same_as", case["text"])))
-    assert set(case.get("whole", [])) <= {token.text for token in document.tokens}
-    assert len(document.sentences) == case.get("sentences", len(document.sentences))
-    assert document.words[-1].pos != case.get("last_not")
 
 
 @pytest.mark.parametrize(
@@ -141,7 +126,7 @@ def test_folding_has_one_result_by_any_path(chunk):
     assert (text, list(cuts)) == (expected, list(expected_cuts))
 
 
-@given(st.text('אבبتab(")-,.:;?!،', min_size=1, max_size=7), st.sampled_from([HEBREW, ARABIC]))
+@given(st.text('אבبتالأab(")-,.:;?!،', min_size=1, max_size=7), st.sampled_from([HEBREW, ARABIC]))
 def test_a_plain_chunk_is_one_that_normalising_leaves_alone(chunk, normaliser):
     class Thorough(Normaliser):
         def plain(self, chunk):

@@ -1,0 +1,21 @@
+tagger: hmm
+retag: false
+analysers: []
+level: M+h
+boundaries: true
+order: 3
+lexicalised: 40
+unknown: affixes
+smoothing: 0.5
+raw: null
+raw_words: 100000
+paths: 300
+gold_weight: 0.85
+widen: null
+widen_when: always
+window: 0
+overlap: 3
+reading:
+  column: upos
+  tag_map: {}
+  encoding: null
