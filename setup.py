@@ -1,6 +1,8 @@
-"""The two C modules. Both are optional: where they cannot be built, tagging is slower."""
+"""What pyproject.toml cannot say: the two optional C modules, and the README for an index."""
 
+import re
 from glob import glob
+from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -15,7 +17,16 @@ class BuildWithFlags(build_ext):
         super().build_extension(extension)
 
 
+def readme_for_an_index() -> str:
+    """An index has none of the files that the README points to."""
+    text = Path("README.md").read_text("utf-8")
+    text = re.sub(r"!\[.*\]\(.*\)\n+", "", text)
+    return re.sub(r"\[([^]]+)\]\(([\w./-]+)(#[\w-]+)?\)", r"\1 (`\2`)", text)
+
+
 setup(
+    long_description=readme_for_an_index(),
+    long_description_content_type="text/markdown",
     ext_modules=[
         Extension(
             f"taggers.runtime.{name}",

@@ -12,12 +12,11 @@ class NotTextError(TaggersError, TypeError):
     """Something else was given where text belongs."""
 
 
-def require(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
+def require(module: str, extra: str | None = None) -> ModuleType:
+    """Import what an extra brings or the slim install lacks, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise TaggersError(
-            f"{module.partition('.')[0]} is not installed; "
-            f"run: pip install 'semitic-taggers[{extra}]'"
-        ) from error
+        package = module.partition(".")[0]
+        wanted = f"'semitic-taggers[{extra}]'" if extra else package
+        raise TaggersError(f"{package} is not installed; run: pip install {wanted}") from error

@@ -84,7 +84,7 @@ def _class_of(reading: Reading) -> str:
 
 
 def _is_ruled_out(words: list[Word], readings: list[Reading]) -> bool:
-    """Hspell is heard only on content words, and never on names or on a noun against an adjective."""
+    """Hspell counts only on content words: never on names, or on a noun against an adjective."""
     main = next((word for word in words if word.pos not in _PREFIX_TAGS), words[-1])
     if main.pos not in _CLASSES.values() or not all(map(_class_of, readings)):
         return False

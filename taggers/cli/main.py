@@ -24,6 +24,7 @@ from taggers.cli import (
     export,
     info,
     select,
+    selftest,
     tag,
     train,
 )
@@ -32,7 +33,7 @@ from taggers.text.terminal import printable
 
 COMMANDS = (
     *(tag, count, select, train, evaluate, combine, crossval),
-    *(check, export, distil, data, info, completion),
+    *(check, export, distil, data, info, selftest, completion),
 )
 
 

@@ -85,7 +85,7 @@ def add_training(parser: ArgumentParser) -> None:
     labels.add_argument(
         "--keep-labels",
         action="store_true",
-        help="with --from, keep every old tag, feature and restored word, whatever the data is like",
+        help="with --from, keep every old tag, feature and restored word, whatever the data",
     )
     labels.add_argument(
         "--new-labels", action="store_true", help="with --from, follow the new data alone"

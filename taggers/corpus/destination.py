@@ -77,9 +77,11 @@ class Destination:
             yield sys.stdout.buffer
             return
         with ExitStack() as stack:
-            file = stack.enter_context(
-                writing(self.path) if self.is_file else open(self.path, "wb")
-            )
+            file: IO[bytes]
+            if self.is_file:
+                file = stack.enter_context(writing(self.path))
+            else:
+                file = stack.enter_context(open(self.path, "wb"))
             if self.path.lower().endswith(".gz"):
                 packed = gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0)
                 file = cast(IO[bytes], stack.enter_context(packed))

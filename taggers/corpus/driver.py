@@ -55,7 +55,7 @@ def tagging(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Iterator[Iterator[Piece]]:
-    """The corpus's output, to write to `out` within the block. `model` is the arguments of `load`."""
+    """The corpus's output, to write to `out` within the block. `model` is `load`'s arguments."""
     with reading(files, reader, model, out):
         documents = reader.documents(files)
         if not workers and not scheduler:

@@ -119,7 +119,7 @@ def _write_delimited(
 
 
 def _write_workbook(columns: Sequence[str], rows: Iterable[Row], file: IO[bytes]) -> None:
-    openpyxl = require("openpyxl", "excel")
+    openpyxl = require("openpyxl")
     workbook = openpyxl.Workbook(write_only=True)
     doubtful = openpyxl.styles.PatternFill("solid", start_color="FFF2CC")
     too_long = 0
@@ -169,8 +169,8 @@ def _excel_escape(match: re.Match[str]) -> str:
 
 
 def _write_parquet(table: Table, spool: IO[bytes], file: IO[bytes]) -> None:
-    arrow = require("pyarrow", "parquet")
-    parquet = require("pyarrow.parquet", "parquet")
+    arrow = require("pyarrow")
+    parquet = require("pyarrow.parquet")
     failures = (arrow.ArrowException, OverflowError, UnicodeError)
 
     def type_of(batch: list[Row], name: str) -> Any:

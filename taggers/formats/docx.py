@@ -41,7 +41,7 @@ class _Handler:
 
 
 def text_of(file: IO[bytes], name: str) -> Iterator[str]:
-    """Its body with its tables, and then its notes. It is parsed as a stream, so any size will do."""
+    """Its body with its tables, and then its notes. It is streamed, so any size will do."""
     try:
         with zipfile.ZipFile(file) as archive:
             notes = {"word/footnotes.xml", "word/endnotes.xml"}.intersection(archive.namelist())

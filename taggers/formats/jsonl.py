@@ -52,8 +52,9 @@ def write(sentence: TaggedSentence, origin: Origin, number: str, request: Reques
         at += len(entry.text) + len(gap)
         base += segment_count
     source = f', "source": {dumps(origin.name)}' if origin.name else ""
+    meta = dumps(origin.meta) if origin.record else "{}"
     return (
-        f'{{"doc": {origin.number}, "meta": {dumps(origin.meta) if origin.record else "{}"}{source}, '
+        f'{{"doc": {origin.number}, "meta": {meta}{source}, '
         f'"text": {dumps(sentence.text)}, "start": {sentence.offset}, '
         f'"end": {at - len(sentence.gaps[-1])}, "tokens": [{", ".join(tokens)}], '
         f'"words": [{", ".join(all_words)}]}}\n'

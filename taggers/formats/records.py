@@ -76,7 +76,7 @@ def csv_records(lines: Iterable[str], field: str) -> Iterator[Record]:
 
 def workbook_sheets(file: IO[bytes], name: str) -> Iterator[tuple[str, Iterator[delimited.Row]]]:
     """The title and rows of each visible sheet. A formula gives its last value."""
-    openpyxl = require("openpyxl", "excel")
+    openpyxl = require("openpyxl")
     try:
         for member in zipfile.ZipFile(file).infolist():
             if "worksheets/" not in member.filename and member.file_size > WHOLE_LIMIT:
@@ -104,8 +104,8 @@ def _sheet_rows(sheet: Any, name: str) -> Iterator[delimited.Row]:
 
 
 def parquet_records(file: IO[bytes], name: str) -> Iterator[Record]:
-    arrow = require("pyarrow", "parquet")
-    parquet = require("pyarrow.parquet", "parquet")
+    arrow = require("pyarrow")
+    parquet = require("pyarrow.parquet")
     try:
         reader = parquet.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False)
         batches = reader.iter_batches(2000, use_threads=False)

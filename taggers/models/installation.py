@@ -23,6 +23,7 @@ _PARTS = {
 
 
 def description() -> str:
+    hspell = "found" if shutil.which("hspell") else "missing: apt-get install hspell"
     lines = [
         f"taggers {__version__}, on Python {platform.python_version()}, "
         f"{platform.system()} {platform.machine()}",
@@ -30,7 +31,7 @@ def description() -> str:
         "",
         "optional parts:",
         *(f"  {part:15}{_found(*source)}" for part, source in _PARTS.items()),
-        f"  {'Hspell':15}{'found' if shutil.which('hspell') else 'missing: apt-get install hspell'}",
+        f"  {'Hspell':15}{hspell}",
         "",
         "bundled models:",
     ]

@@ -149,7 +149,7 @@ def _warn_of_namesake(name: str, folder: str) -> None:
 
 
 def model_files(model: StrPath, with_run: bool = False) -> list[Path]:
-    """Every file that opening the model reads; `with_run`, also those that training it again does."""
+    """Every file that opening the model reads; `with_run`, also those that resuming does."""
     files = []
     for path in map(locate, names_in(model)):
         files.append(path)

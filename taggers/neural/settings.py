@@ -30,8 +30,8 @@ class DataSettings:
     feature_dropout: float = setting(0.3, "The probability of hiding an n-gram.", least=0, most=1)
     rare_dropout: float = setting(
         0.0,
-        "An n-gram with this many uses is hidden half of the time, with the rarer ones of its word. "
-        "That shows the network words that it does not know, as new text will.",
+        "An n-gram with this many uses is hidden half of the time, with the rarer ones of its "
+        "word. That shows the network words that it does not know, as new text will.",
         least=0,
     )
     noise: float = setting(

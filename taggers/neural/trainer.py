@@ -124,7 +124,7 @@ class Ranks:
         return outcomes
 
     def in_turns(self, work: Callable[[], Result]) -> Result:
-        """The first rank, then each other machine's first, then the rest; so a cache is built once."""
+        """The first rank, each other machine's first, then the rest; so a cache is built once."""
         own_turn = 0 if self.rank == 0 else 1 if self.trainer.local_rank == 0 else 2
         results = []
         for turn in range(3):
@@ -223,8 +223,9 @@ def _environment(arguments: dict[str, Any]) -> list[ClusterEnvironment]:
     if ranks > 1 and ranks == tasks and not is_script:
         return [SLURMEnvironment(auto_requeue=False)]
     if ranks > 1 and ((is_step and tasks > 1) or plain.num_nodes > 1):
+        started = tasks if is_step else 1
         raise TaggersError(
-            f"the settings ask for {ranks} processes, and SLURM has started {tasks if is_step else 1}; "
+            f"the settings ask for {ranks} processes, and SLURM has started {started}; "
             "use srun, with as many tasks on each node as --trainer.devices"
         )
     return [LightningEnvironment()]

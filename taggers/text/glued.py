@@ -39,7 +39,8 @@ _CUTS = {
           |[{_PUNCTUATION}]++{_CLOSERS}*+(?={_OPENERS}{{0,3}}{_LETTER}))""",
     # One Hebrew letter after a number is part of it, as in a house number. An Arabic one
     # between digits is a decimal point.
-    "number_then_word": rf"""\d%?(?=[ء-غف-ي](?!\d)|[א-ת][{DIACRITICS}]*+(?:[א-ת'׳]|["״][א-ת]|&quot;))""",
+    "number_then_word": rf"""\d%?(?=[ء-غف-ي](?!\d)
+                                   |[א-ת][{DIACRITICS}]*+(?:[א-ת'׳]|["״][א-ת]|&quot;))""",
     "word_then_number": rf"""(?<=[{LETTERS}"״][{DIACRITICS}]*{_LETTER}['׳]?)
                              (?<!(?<![{LETTERS}"״])(?:{_PREFIXES}))(?=\d)""",
     # Some letters are written only at the end of a word. A final nun is too common a typo for vav.

@@ -134,7 +134,8 @@ class Run:
             return Plan(self, folder, is_fresh=True)
         if refusal := self._refusal(place):
             raise TaggersError(
-                f"{folder}: this holds a run whose {refusal}; choose another --out, or add --overwrite"
+                f"{folder}: this holds a run whose {refusal}; "
+                "choose another --out, or add --overwrite"
             )
         is_longer = bool(self._changes(place).keys() & _LENGTHS)
         return Plan(

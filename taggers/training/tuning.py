@@ -66,7 +66,8 @@ def measure_fit(model: Model, train: Iterable[Sentence], keep_labels: bool | Non
     is_same = not has_other_cuts and not has_other_labels
     keeps_labels = is_same if keep_labels is None else keep_labels
     log.info(
-        "the data follows %s convention (%d of %d confident tokens differ, %d of %d labels are new); %s",
+        "the data follows %s convention "
+        "(%d of %d confident tokens differ, %d of %d labels are new); %s",
         "the model's" if is_same else "another",
         *(errors, len(confident), new_labels, len(words)),
         _decision(keeps_labels, is_forced=keep_labels is not None),

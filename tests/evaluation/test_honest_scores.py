@@ -19,7 +19,7 @@ METRICS = ("Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas")
 
 @st.composite
 def annotation(draw, text, tags):
-    """CoNLL-U for the text, cut and labelled at random, with the flat tree that the scorer needs."""
+    """CoNLL-U for the text, cut and labelled at random, with the flat tree that scorers need."""
 
     def cuts(letters):
         edges = [0, *(at for at in range(1, len(letters)) if draw(st.booleans())), len(letters)]

@@ -5,11 +5,14 @@ import pytest
 import torch
 
 import taggers
+from taggers.models.loading import open_crf
+from taggers.neural import device_check
 from taggers.neural.batches import Batcher, RankSampler, TrainingBatches, dev_batches
 from taggers.neural.module import TaggerModule
 from taggers.neural.prepare import TrainingData, prepare
 from taggers.neural.settings import Recipe
 from taggers.support.settings import updated
+from taggers.training.run_folder import read_config
 from tests import toy
 from tests.helpers import analysed
 
@@ -81,6 +84,57 @@ def test_noise_keeps_every_path_legal(prepared):
         prepared.model.network.crf.log_probability(perfect, noisy.sizes, noisy.labels).abs().max()
         < 1e-2
     )
+
+
+def test_a_step_takes_few_operations():
+    sentences = taggers.load("he")(device_check.shuffled_text(open_crf("he"), 200)).sentences
+    recipe = updated(Recipe(), read_config("gpu"))
+    prepared = prepare(TrainingData(sentences, sentences, "operations"), recipe)
+    batcher = Batcher(prepared.train, prepared.model, prepared.features)
+    batch = TrainingBatches(batcher, recipe.data, 1, 1)[0, 0]
+    module = TaggerModule(prepared.model, recipe)
+    with torch.profiler.profile() as profile:
+        module.loss(batch).backward()
+
+    def is_operation(event):
+        return event is not None and event.name.startswith("aten::")
+
+    def is_inside_one(event):
+        return event is not None and (is_operation(event) or is_inside_one(event.cpu_parent))
+
+    events = profile.events()
+    assert 100 < sum(is_operation(e) and not is_inside_one(e.cpu_parent) for e in events) < 500
+
+
+def test_the_selftest_passes_and_can_fail(cli, monkeypatch):
+    command = "selftest", "--device", "cpu", "--seconds", "0"
+    assert "cpu agrees" in cli(*command)
+    exact = device_check.Precision(torch.bfloat16, tolerance=0)
+    monkeypatch.setitem(device_check.PRECISIONS, "bf16-mixed", exact)
+    assert "differs from the CPU in bf16-mixed;" in cli(*command, fails=True)
+
+
+@needs_cuda
+@pytest.mark.parametrize("dtype", [torch.float16, torch.bfloat16])
+def test_the_lstms_are_float32_on_cuda(prepared, monkeypatch, dtype):
+    types = []
+
+    def recording(lstm):
+        def run(*arguments):
+            result = lstm(*arguments)
+            types.append(result[0].dtype)
+            return result
+
+        return run
+
+    monkeypatch.setattr(torch, "lstm", recording(torch.lstm))
+    monkeypatch.setattr(torch._VF, "lstm", recording(torch._VF.lstm))
+    batcher = Batcher(prepared.train, prepared.model, prepared.features)
+    batch = TrainingBatches(batcher, RECIPE.data, 1, 1)[0, 0]
+    module = TaggerModule(prepared.model, RECIPE).cuda()
+    with torch.autocast("cuda", dtype):
+        module.loss(module.transfer_batch_to_device(batch, module.device, 0))
+    assert types == [torch.float32, torch.float32]
 
 
 @needs_cuda

@@ -62,7 +62,7 @@ def contents(folder):
 
 @pytest.mark.parametrize("command", ["crf", "maxent", "retag", "combine", "distil"])
 def test_the_users_files_survive_under_every_name(commands, tmp_path, command):
-    """Each clash is refused by name. Once those files are moved, the work goes on among the rest."""
+    """Each clash is refused by name. Once those files are moved, the work goes on."""
     plant(tmp_path, NAMES)
     kept = contents(tmp_path)
     for _ in NAMES:
