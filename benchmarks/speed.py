@@ -4,12 +4,13 @@ Run it on a quiet machine with at least two cores. A "word" here is a run betwee
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 from experiments.common import publish, raw_lines, udpipe_command
 from tests.helpers import COMMAND
@@ -18,20 +19,25 @@ TEXTS = {
     "he": ["he_wikipedia", "he_knesset", "he_abstracts", "he_law_summaries"],
     "ar": ["ar_wikipedia"],
 }
-BULK, SHORT_TEXTS = 300_000, 20_000
+BULK = 300_000
+LARGE = 2_000_000
+LEXICON = 10_000
 
 PIPE = """
-import sys, time, taggers
-texts = sys.stdin.read().splitlines()
-tagger, started = taggers.load(sys.argv[1]), time.perf_counter()
-for document in tagger.pipe(texts):
-    pass
-print(time.perf_counter() - started)
+import sys, taggers
+paragraphs = sys.stdin.read().split("\\n\\n")
+for document in taggers.load(sys.argv[1]).pipe(paragraphs):
+    tags = [word.pos for word in document.words]
 """
 
 
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
 def measure(command, source, one_core=True):
-    """Seconds from start to exit, and the peak memory in MB."""
+    """From start to exit."""
     pin = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if one_core else []
     with open(source, "rb") as text, tempfile.NamedTemporaryFile("r") as memory:
         started = time.perf_counter()
@@ -42,19 +48,18 @@ def measure(command, source, one_core=True):
             stdout=subprocess.DEVNULL,
             check=True,
         )
-        return time.perf_counter() - started, int(memory.read()) / 1024
+        return Cost(time.perf_counter() - started, int(memory.read()) / 1024)
 
 
 def in_turn(commands, source):
-    """The median of each command's `measure`. They alternate, as a machine's speed drifts."""
-    rounds = [[measure(command, source) for command in commands] for _ in range(3)]
-    return [
-        list(map(statistics.median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
-    ]
+    """Each command's median cost. They alternate, as a machine's speed drifts."""
+    rounds = [{name: measure(own, source) for name, own in commands.items()} for _ in range(3)]
+    return {name: sorted(costs[name] for costs in rounds)[1] for name in commands}
 
 
 def first_words(lines, words):
-    taken, count = [], 0
+    taken = []
+    count = 0
     for line in lines:
         if count >= words:
             break
@@ -63,46 +68,52 @@ def first_words(lines, words):
     return taken, count
 
 
+def lexicon_for(paragraphs):
+    """Names, as a user would list them: here, the text's words that occur twice."""
+    counts = Counter(filter(str.isalpha, " ".join(paragraphs).split()))
+    words = [word for word, count in counts.items() if count == 2][:LEXICON]
+    assert len(words) == LEXICON
+    return "".join(f"{word}\tPROPN\n" for word in words)
+
+
 def column(language, folder):
     lines = list(dict.fromkeys(line for name in TEXTS[language] for line in raw_lines(name)))
-    (bulk, words), (large, many) = first_words(lines, BULK), first_words(lines, 10 * BULK)
-    short = [
-        f"{sentence}."
-        for line in lines
-        for sentence in line.split(". ")
-        if 4 < len(sentence.split()) < 40
-    ][:SHORT_TEXTS]
-    for name, text in (
-        ("bulk", "\n\n".join(bulk)),
-        ("large", "\n\n".join(large)),
-        ("one", short[0]),
-    ):
+    bulk, words = first_words(lines, BULK)
+    large, many = first_words(lines, LARGE)
+    files = {
+        "bulk": "\n\n".join(bulk),
+        "large": "\n\n".join(large),
+        "one": " ".join(bulk[0].split()[:15]),
+        "lexicon": lexicon_for(bulk),
+    }
+    for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
-    ours, peer = [*COMMAND, "tag", "-m", language], udpipe_command(language)
+    ours = [*COMMAND, "tag", "-m", language]
+    both = {"CoNLL-U": ours, "UDPipe": udpipe_command(language)}
+    others = {
+        **{f"`{name}`": [*ours, "--format", name] for name in ("slash", "segments", "jsonl")},
+        "CoNLL-U, with a `--lexicon` of 10,000 entries": [*ours, "--lexicon", folder / "lexicon"],
+        "`pipe` over the paragraphs, reading each `pos`": [sys.executable, "-c", PIPE, language],
+    }
 
-    (seconds, memory), (peer_seconds, peer_memory) = in_turn([ours, peer], folder / "bulk")
-    (cold, _), (peer_cold, _) = in_turn([ours, peer], folder / "one")
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    piped = float(
-        subprocess.check_output(
-            [sys.executable, "-c", PIPE, language], input="\n".join(short).encode(), env=environment
-        )
-    )
-    large_seconds, large_memory = measure(ours, folder / "large")
-    two = measure([*ours, "--workers", "2"], folder / "large", one_core=False)[0]
-    share = len(" ".join(short).split()) / piped / (words / seconds)
+    costs = in_turn(both | others, folder / "bulk")
+    cold = in_turn(both, folder / "one")
+    alone = measure(ours, folder / "large")
+    two = measure([*ours, "--workers", "2"], folder / "large", one_core=False)
+    peer = costs.pop("UDPipe")
+    conllu = costs["CoNLL-U"]
     return {
-        "300,000 words, words a second": f"{words / seconds:,.0f}",
-        "UDPipe, words a second": f"{words / peer_seconds:,.0f}",
-        "**times as fast as UDPipe**": f"**{peer_seconds / seconds:.1f}**",
-        "one sentence from a cold start, seconds (UDPipe)": f"{cold:.2f} ({peer_cold:.2f})",
-        "`pipe` over 20,000 sentences, share of the bulk speed": f"{share:.2f}",
-        "large corpus, words": f"{many:,}",
-        "large corpus, words a second": f"{many / large_seconds:,.0f}",
-        "large corpus, two workers against one process": f"{large_seconds / two:.2f}",
-        "peak MB at 300,000 words (UDPipe)": f"{memory:.0f} ({peer_memory:.0f})",
-        "peak MB on the large corpus": f"{large_memory:.0f}",
-        "core-hours for a billion words": f"{1e9 / many * large_seconds / 3600:.1f}",
+        **{f"× UDPipe: {name}": f"{peer.seconds / c.seconds:.1f}" for name, c in costs.items()},
+        "CoNLL-U, words a second (UDPipe)": (
+            f"{words / conllu.seconds:,.0f} ({words / peer.seconds:,.0f})"
+        ),
+        "one sentence from a cold start, seconds (UDPipe)": (
+            f"{cold['CoNLL-U'].seconds:.2f} ({cold['UDPipe'].seconds:.2f})"
+        ),
+        "peak MB (UDPipe)": f"{conllu.megabytes:.0f} ({peer.megabytes:.0f})",
+        "two million words: words a second": f"{many / alone.seconds:,.0f}",
+        "two million words: peak MB": f"{alone.megabytes:.0f}",
+        "two million words: two workers against one process": f"{alone.seconds / two.seconds:.2f}",
     }
 
 

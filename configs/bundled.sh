@@ -17,37 +17,52 @@ release_one() {
     git show "9081ecc5b64f66707be29e0faa7ce8c30265405d:taggers/models/$name.taggers" > "$runs/release-one.taggers"
 }
 
-# with_hmm TRAINING_ARGUMENTS...: the transformer and an HMM make different errors, so both vote.
+# with_hmm MODEL OUT TRAINING_ARGUMENTS...: a network and an HMM make different errors, so both vote.
 with_hmm() {
-    taggers train "$@" --tagger hmm --analyser hspell --out "$runs/hmm"
-    [ -e "$runs/teacher/model.json" ] ||
-        taggers combine -m "$runs/encoder" -m "$runs/hmm" --dev "$data/dev.conllu" --out "$runs/teacher"
-    python -m recipes.hebrew "$name" "$shared" "$data" --label "$runs/teacher"
+    taggers train "${@:3}" --tagger hmm --analyser hspell --out "$2-hmm"
+    [ -e "$2/model.json" ] || taggers combine -m "$1" -m "$2-hmm" --dev "$data/dev.conllu" --out "$2"
+}
+
+# second_round TRAINING_ARGUMENTS...: the first student and an HMM label more text for it.
+second_round() {
+    with_hmm "$runs/first.taggers" "$runs/teacher-again" "${common[@]}"
+    python -m recipes.hebrew "$name" "$shared" "$data" --label "$runs/teacher-again" --again
+    taggers train "${common[@]}" "$@" --from "$runs/first.taggers" \
+        --silver "$data/generated-more.conllu" "$data"/labelled-again/*.conllu \
+        --config student-again --data.batch_characters 6000 --out "$runs/student"
 }
 
 hebrew() {
     [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he "$shared" "$data"
-    taggers train "${common[@]}" --config teacher --analyser hspell --trainer.max_epochs 3 \
-        --trainer.precision bf16-mixed --out "$runs/encoder"
-    with_hmm "${common[@]}"
     release_one
-    python -m recipes.hebrew he "$shared" "$data" --strip "$runs/release-one.taggers"
+    python -m recipes.hebrew he "$shared" "$data" --label "$runs/release-one.taggers"
+    [ -e "$data/start.taggers" ] ||
+        python -m recipes.hebrew he "$shared" "$data" --strip "$runs/release-one.taggers"
     taggers train "${common[@]}" --train "$data/symbol.conllu" --from "$data/start.taggers" \
-        --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu \
-        --config student-again --new-labels --data.batch_characters 6000 --out "$runs/student"
+        --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu --config student-again \
+        --new-labels --data.batch_characters 6000 --trainer.max_epochs 1 --out "$runs/first"
+    [ -e "$runs/first.taggers" ] || taggers export -m "$runs/first" -o "$runs/first.taggers"
+    second_round
 }
 
 hebrew_iahlt() {
     [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he-iahlt "$shared" "$data"
+    [ -e "$runs/first.taggers" ] || first_iahlt_student
+    second_round --data.gold_repeats 4 --optim.lr 0.002 --trainer.max_epochs 2
+}
+
+first_iahlt_student() {
     local gold=(
         --train "$shared"/treebanks/he_iahlt{knesset/he_iahltknesset-ud-train,wiki/he_iahltwiki-ud-dev}.conllu
         --dev "$shared/treebanks/he_iahltknesset/he_iahltknesset-ud-dev.conllu"
     )
     taggers train "${gold[@]}" --config teacher --analyser hspell --out "$runs/encoder"
-    with_hmm "${gold[@]}"
+    with_hmm "$runs/encoder" "$runs/teacher" "${gold[@]}"
+    python -m recipes.hebrew he-iahlt "$shared" "$data" --label "$runs/teacher"
     taggers train "${common[@]}" --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu \
         --config student --data.max_features 130000 --data.gold_repeats 4 --data.batch_characters 5000 \
-        --out "$runs/student"
+        --out "$runs/first"
+    taggers export -m "$runs/first" -o "$runs/first.taggers"
 }
 
 arabic() {

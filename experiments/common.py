@@ -7,17 +7,16 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import taggers
 from taggers.formats.treebank import Treebank, running_text
-from taggers.support.files import write_json
+from taggers.support.files import write_json, write_text
 from tests.helpers import ROOT
 
-DATA = Path(
-    os.environ.get("TAGGERS_DATA") or sys.exit("set TAGGERS_DATA; see docs/architecture.md")
-)
+DATA = Path(os.environ.get("TAGGERS_DATA") or sys.exit("set TAGGERS_DATA; see CONTRIBUTING.md"))
 #: Models and results are kept here, so that a rerun does only what is missing.
 RUNS = Path(os.environ.get("TAGGERS_RUNS", ROOT / "runs/experiments"))
 TREEBANKS = {"he": "he_htb", "ar": "ar_padt"}
@@ -26,7 +25,7 @@ ANALYSERS = {"he": "hspell", "ar": "buckwalter"}
 
 def path_of(name, split):
     name = TREEBANKS.get(name, name)
-    return DATA / "treebanks" / name / f"{name}-ud-{split}.conllu"
+    return DATA / "treebanks" / name / f"{name.removesuffix('_2.17')}-ud-{split}.conllu"
 
 
 @functools.cache
@@ -88,6 +87,16 @@ def udpipe(language, name, split):
             )
         )
     return path
+
+
+def scored_by(tool, gold, model):
+    """What one of the shared scorers says of a model's output for a treebank's raw text."""
+    tools = DATA / "tools"
+    text = subprocess.check_output([sys.executable, tools / "raw-text", gold]).decode()
+    with tempfile.TemporaryDirectory() as folder:
+        system = Path(folder, "system.conllu")
+        write_text(system, taggers.load(model)(text, confidence=False).to_conllu())
+        return json.loads(subprocess.check_output([sys.executable, tools / tool, gold, system]))
 
 
 def pair(scores, *names):

@@ -177,7 +177,7 @@ class Document(_Deferred):
         """A Document that builds its sentences when first asked, and is plain data from then on."""
         document = cls.__new__(cls)
         document.text = text
-        document._build = build
+        document._build = build  # type: ignore[misc]  # the slot is in _Deferred
         return document
 
     if not TYPE_CHECKING:  # or a checker would take any name for an attribute

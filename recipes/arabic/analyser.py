@@ -71,7 +71,7 @@ class Analyser:
         self._weighed: dict[str, list[tuple[Reading, float]]] = {}
 
     def readings(self, token: str) -> list[Reading]:
-        found = []
+        found: list[Reading] = []
         prefixes, suffixes = _affixes(self.dialect)
         endings = [
             (len(token) - size, suffix)

@@ -101,10 +101,9 @@ class Generator:
         if kind < 0.3:
             feats = "Aspect=Perf|Gender=Masc|Number=Sing|Person=3|Voice=Act"
             is_not = Word("ليس", "AUX", None, feats, "لَيس")
-            subject = token(self.noun("Nom", "Def"))
             return [
                 token(particle("أ"), is_not),
-                subject,
+                token(self.noun("Nom", "Def")),
                 token(self.adjective("Acc", "Ind", "Masc")),
                 stop("؟"),
             ]

@@ -104,8 +104,8 @@ def _main_tags(reading: Reading) -> tuple[str, ...]:
 
 def _features(reading: Reading, at: int) -> dict[str, str]:
     if at != len(reading.before):
-        clitics = (*reading.before, reading.form, *reading.after)
-        return feature_values(clitics[at].feats)
+        clitics = *reading.before, *reading.after
+        return feature_values(clitics[at if at < len(reading.before) else at - 1].feats)
     values = feature_values(reading.form.feats)
     if values.get("Aspect") == "Imp" and len(moods := reading.form.slots) == 1:
         values["Mood"] = min(moods).replace("Energetic", "Ind")

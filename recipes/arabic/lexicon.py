@@ -81,8 +81,8 @@ class Lexicon:
         for form, count in self.dialect_uses.items():
             uses[form] += count / 4
         lexeme_uses: dict[tuple[str, str], float] = defaultdict(float)
-        for form, count in uses.items():
-            lexeme_uses[form.tag, form.lemma] += count
+        for form, weight in uses.items():
+            lexeme_uses[form.tag, form.lemma] += weight
 
         def is_likely(form: Form, least: float) -> bool:
             is_common = lexeme_uses[form.tag, form.lemma] >= least

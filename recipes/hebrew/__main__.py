@@ -59,17 +59,27 @@ def prepare(name: str, data: Path, out: Path) -> None:
     corpus.write(out / "generated-more.conllu", generator.sentences(14_000))
 
 
-def label(name: str, data: Path, out: Path, teacher: str) -> None:
-    """Have the teacher label raw text, and check its labels. It resumes."""
-    checker = Checker(Lexicon.build(data), _convention(name, out))
+def label(name: str, data: Path, out: Path, teacher: str, again: bool) -> None:
+    """Have the teacher label raw text, and check its labels. It resumes.
+
+    The second round takes other parts of the same texts.
+    """
+    lexicon = Lexicon.build(data)
+    checker = Checker(lexicon, _convention(name, out))
+    # `he` starts from a teacher that follows HTB's older annotation.
+    dictionary = Dictionary.of(lexicon.entries()) if name == "he" and not again else None
     for text, words in SAMPLES.items():
-        path = out / "labelled" / f"{text}.conllu"
-        if not path.exists():
-            lines = corpus.sample(data / "raw" / f"{text}.txt.xz", words)
-            write_text(path.with_suffix(".txt"), "".join(f"{line}\n" for line in lines))
-            labelling = Teacher(teacher, [path.with_suffix(".txt")], int8=True)
-            labelling.label()
-            corpus.write(path, checker.checked(list(Treebank([*labelling.paths]))))
+        path = out / ("labelled-again" if again else "labelled") / f"{text}.conllu"
+        if path.exists():
+            continue
+        lines = corpus.sample(data / "raw" / f"{text}.txt.xz", words, skip=words if again else 0)
+        write_text(path.with_suffix(".txt"), "".join(f"{line}\n" for line in lines))
+        labelling = Teacher(teacher, [path.with_suffix(".txt")], int8=True)
+        labelling.label()
+        sentences = list(Treebank([*labelling.paths]))
+        if dictionary:
+            sentences = [treebanks.updated_htb(sentence, dictionary) for sentence in sentences]
+        corpus.write(path, checker.checked(sentences))
 
 
 def strip(model: Path, out: Path) -> None:
@@ -89,6 +99,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="holds treebanks/, lexicons/ and raw/")
     parser.add_argument("out", type=Path)
     parser.add_argument("--label", metavar="TEACHER", help="label raw text with this model")
+    parser.add_argument("--again", action="store_true", help="with --label, for the second round")
     parser.add_argument("--strip", type=Path, metavar="MODEL", help="make start.taggers of this")
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(message)s")
@@ -96,7 +107,7 @@ def main() -> None:
     if arguments.strip:
         strip(arguments.strip, arguments.out)
     elif arguments.label:
-        label(arguments.name, arguments.data, arguments.out, arguments.label)
+        label(arguments.name, arguments.data, arguments.out, arguments.label, arguments.again)
     else:
         prepare(arguments.name, arguments.data, arguments.out)
 

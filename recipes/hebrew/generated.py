@@ -4,7 +4,7 @@ grammatical, though seldom sensible.
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import Generic, TypeVar
 
@@ -141,7 +141,7 @@ class Generator:
         return [self.pronoun(person), (letters, [adjective], False), stop]
 
     def complement(self) -> Phrase:
-        kinds = [
+        kinds: list[Callable[[], Phrase]] = [
             self.direct_object,
             self.place,
             lambda: [self.noun()],

@@ -35,9 +35,8 @@ def plene(pointed: str, tsere_yod: bool = False) -> str:
     )
     letters = _LETTER.findall(decomposed)
     padded = [("", ""), *letters, ("", ""), ("", "")]
-    spelt = "".join(
-        _spelt(*padded[at - 1 : at + 3], tsere_yod and at == 1) for at in range(1, len(letters) + 1)
-    )
+    around = zip(padded, padded[1:], padded[2:], padded[3:], strict=False)
+    spelt = "".join(_spelt(*four, tsere_yod and at == 0) for at, four in enumerate(around))
     return tidy(spelt)
 
 

@@ -10,7 +10,7 @@ EXAMPLE = "taggers train --from he --train corrected.xlsx --out runs/mine"
 
 
 class _SettingsHelp(Action):
-    def __call__(self, parser: ArgumentParser, namespace: Namespace, kind: Any, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, kind: Any, *_: Any) -> None:
         show(settings_help(kind))
         parser.exit()
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
 
-from taggers.corpus.tables import Table, write_table
+from taggers.corpus.tables import ADDED_PREFIX, Table, write_table
 from taggers.corpus.tagging import Piece, with_openings
 from taggers.formats import added_columns, sheet
 from taggers.formats.output import Writer
@@ -122,7 +122,7 @@ def record_rows(pieces: Iterable[Piece]) -> Iterator[dict[str, Any]]:
         row = {"source": origin.name} if origin.record is None else dict(origin.record)
         for at, name in enumerate(added_columns.COLUMNS):
             while name in row:  # the user's own column stays as it is
-                name = f"taggers_{name}"
+                name = ADDED_PREFIX + name
             row[name] = " ".join([cells[at] for cells in sentences if cells[at]])
         sentences = []
         yield row

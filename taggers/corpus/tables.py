@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 Row = Mapping[str, Any]
 
+ADDED_PREFIX = "taggers_"
 EXCEL_ROWS = 1_048_576
 EXCEL_CELL = 32_767
 
@@ -84,7 +85,16 @@ def _replayed(spool: IO[bytes]) -> Iterator[list[Row]]:
 
 
 def _in_order(columns: Iterable[str], last: Sequence[str]) -> list[str]:
-    return sorted(columns, key=lambda name: name in last)
+    names = list(columns)
+    added = [_last_named(name, names) for name in last]
+    return sorted(names, key=lambda name: name in added)
+
+
+def _last_named(name: str, columns: Sequence[str]) -> str:
+    """An added column gets a prefix where the user has one of its name."""
+    while ADDED_PREFIX + name in columns:
+        name = ADDED_PREFIX + name
+    return name
 
 
 def _as_text(value: Any) -> str:
@@ -159,7 +169,7 @@ def _write_workbook(columns: Sequence[str], rows: Iterable[Row], file: IO[bytes]
 def _is_excel_value(value: Any) -> bool:
     """Whether Excel keeps it exactly, other than as text."""
     if isinstance(value, int | float | Decimal):
-        return abs(value) < 1e15
+        return -1e15 < value < 1e15
     is_time = isinstance(value, datetime.date | datetime.time | datetime.timedelta)
     return value is None or (is_time and getattr(value, "tzinfo", None) is None)
 

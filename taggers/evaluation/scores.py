@@ -52,6 +52,8 @@ class Comparison:
             expected, found = (LaidOut.of(side, invisible=False) for side in sides)
         check_same_text(expected, found)
         gold_universal, universal = (all(s.universal for s in side) for side in sides)
+        if _is_table_of_other_tags(sides[0]) and (not universal or _is_table_of_other_tags(system)):
+            gold_universal = universal = False
         return cls(expected, found, universal, gold_universal)
 
     def tag(self, gold: Word) -> str:
@@ -183,13 +185,22 @@ def compare(
     """Tag a treebank's text, `convert` the tags as the treebank's were, and set them beside it."""
     sentences = list(gold)
     system = _tagged(tagger, sentences, given)
-    for sentence in system if convert else ():
-        convert(sentence)  # type: ignore[misc]
+    if convert:
+        for sentence in system:
+            convert(sentence)
     words = (word for sentence in sentences for word in sentence.words)
     if not all(sentence.universal for sentence in system) and _has_own_tagset(words):
         # A model writes such tags as XPOS, whichever column it learnt them from.
         sentences = [replace(sentence, universal=False) for sentence in sentences]
     return Comparison.of(sentences, system)
+
+
+def _is_table_of_other_tags(sentences: Sequence[Sentence]) -> bool:
+    """A format with one column of tags has no UPOS and XPOS, so only the tags can tell which."""
+    if any(sentence.rows for sentence in sentences):
+        return False
+    tags = [word.pos for s in sentences for word in s.words if not is_open_tag(word.pos)]
+    return 10 * sum(tag not in UD_TAGS for tag in tags) > len(tags)
 
 
 def _has_own_tagset(words: Iterable[Word]) -> bool:

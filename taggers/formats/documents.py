@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from taggers.document import UD_TAGS, Document, Sentence
+from taggers.document import UD_TAGS, Document, Sentence, Token, Word
 from taggers.formats import conllu, conllu_writer, html
 from taggers.formats.faults import stop_at_first
 from taggers.formats.spacing import SPACES_AFTER, SPACES_BEFORE, unescaped
@@ -42,7 +42,7 @@ def from_conllu(text: str) -> Document:
     sentences = list(conllu.read(lines_of([text]), stop_at_first("CoNLL-U")))
     tags = {word.pos for sentence in sentences for word in sentence.words}
     universal = all(tag in UD_TAGS or is_open_tag(tag) for tag in tags)
-    parts = []
+    parts: list[str] = []
     end = 0
     for sentence, following in zip(sentences, [*sentences[1:], None], strict=False):
         notes = _token_notes(sentence)
@@ -76,7 +76,8 @@ def _respace(sentence: Sentence, notes: list[dict[str, str]], start: int) -> Non
     text = ""
     for token, space, note in zip(sentence.tokens, sentence.spaces(), notes, strict=True):
         shift = start + len(text) - token.start
-        for item in (token, *token.words):
+        items: list[Token | Word] = [token, *token.words]
+        for item in items:
             item.start += shift
             item.end += shift
         text += token.text + unescaped(note.get(SPACES_AFTER, " " if space else ""))

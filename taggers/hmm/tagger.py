@@ -94,7 +94,7 @@ class HmmTagger:
         if not wanted:
             return lattice
         shapes = {at: Constraint((len(slot.text),), slot.segments) for at, slot in enumerate(slots)}
-        passage = Passage([slot.text for slot in slots], 0, len(slots), shapes, wanted, enough=0.9)
+        passage = Passage([slot.text for slot in slots], 0, len(slots), shapes, wanted, mass=0.9)
         lattice = list(lattice)
         for at, ranking in self.helper.label([passage], False).alternatives.items():
             have = {candidate.analysis for candidate in lattice[at]}

@@ -33,7 +33,7 @@ _CLITICS = frozenset({"ADP", "CCONJ", "SCONJ", "DET", "PART", "PUNCT"})
 
 def _words_of(token: SpacyToken) -> list[Word]:
     """A token that was merged from others has the words of them all."""
-    data = token.doc.user_data
+    data: dict[Any, Any] = token.doc.user_data
     words = []
     for at in range(token.idx, token.idx + len(token)):
         for fields in data.get(("._.", _STORED, at, None)) or ():
@@ -52,7 +52,7 @@ def _register() -> None:
         (_STORED, {"default": None}),
     ):
         if not SpacyToken.has_extension(name):
-            SpacyToken.set_extension(name, **options)  # type: ignore[arg-type]
+            SpacyToken.set_extension(name, **options)
 
 
 def create_tokenizer(model: str = "auto") -> Callable[[Language], "Tokenizer"]:

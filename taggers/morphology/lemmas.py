@@ -192,7 +192,7 @@ class Morphology:
         letters = form.strip(RESTORED) or form
         if tag in self.uninflected:
             return letters, None
-        lemma = self.dictionary and self.dictionary.lemma(letters, tag, bundle[1])
+        lemma = self.dictionary.lemma(letters, tag, bundle[1]) if self.dictionary else None
         lemma = lemma or _well_spelt(self._edited(form, tag, number), letters)
         return lemma, self.root(lemma, tag)
 

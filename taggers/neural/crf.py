@@ -1,5 +1,6 @@
 """The constrained CRF's likelihood. `taggers.runtime.chain` decodes, and explains the form."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +47,8 @@ class CRF(nn.Module):
 
     def log_partition(self, emissions: Tensor, sizes: list[int]) -> Tensor:
         """(chunks), longest first: the log of the sum over each one's legal paths."""
-        return _LogPartition.apply(emissions, self.start, self.transitions, self.end, sizes)
+        apply: Callable[..., Tensor] = _LogPartition.apply
+        return apply(emissions, self.start, self.transitions, self.end, sizes)
 
     def score(self, emissions: Tensor, sizes: list[int], labels: Tensor) -> Tensor:
         """(chunks), longest first: the score of each one's labels."""
@@ -101,7 +103,9 @@ class _LogPartition(torch.autograd.Function):
     ) -> Tensor:
         places = _Places.of(sizes, emissions.device)
         peaks = emissions.amax((1, 2), keepdim=True)
-        weights = (emissions - peaks).clamp_(min=_FLOOR).exp_().mul_(emissions > FORBIDDEN / 2)
+        weights = (
+            (emissions - peaks).clamp_(min=_FLOOR).exp_().mul_(emissions.gt(float(FORBIDDEN) / 2))
+        )
         # (characters, from entry or inside, to open or closed, tags)
         weights = weights[:, [B, S, I, E]].double().unflatten(1, (2, 2))
         transition_weights, closing = transitions.double().exp(), end.double().exp()

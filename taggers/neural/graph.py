@@ -115,7 +115,7 @@ class Graph:
 
         shape = self.node(
             "Concat",
-            self.node("Constraint", narrowed, start=1, end=2),
+            self.node("Shape", narrowed, start=1, end=2),
             [recurrent.shape[1]],
             axis=0,
         )

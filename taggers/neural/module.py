@@ -165,7 +165,7 @@ class TaggerModule(pl.LightningModule):
         )
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
-    def optimizer_step(self, epoch: int, number: int, optimizer: Any, *closure: Any) -> None:  # type: ignore[override]
+    def optimizer_step(self, epoch: int, number: int, optimizer: Any, *closure: Any) -> None:
         super().optimizer_step(epoch, number, optimizer, *closure)
         if self._anchors:
             pull = min(self.recipe.optim.anchor * optimizer.param_groups[0]["lr"], 1)

@@ -154,7 +154,7 @@ def _read_apart(lstm: nn.LSTM, inputs: Tensor, grid: Tensor) -> Tensor:
     """
     flagged = nn.functional.pad(inputs, (0, 1, 0, 1))
     flagged[-1, -1] = 1
-    shut = lstm.weight_ih_l0.new_zeros(4 * lstm.hidden_size, 1)
+    shut = next(lstm.parameters()).new_zeros(4 * lstm.hidden_size, 1)
     shut[: 2 * lstm.hidden_size] = _SHUT
     weights = [
         torch.cat([weight, shut], 1) if name.startswith("weight_ih") else weight

@@ -69,8 +69,8 @@ class SteadyLoader(DataLoader[Any]):
     and ignore them before unblocking.
     """
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options, worker_init_fn=_ignore_signals)
+    def __init__(self, dataset: Any, **options: Any) -> None:
+        super().__init__(dataset, worker_init_fn=_ignore_signals, **options)
 
     def __iter__(self) -> Any:
         _mask(block=True)

@@ -87,7 +87,7 @@ def fit(prepared: Prepared, recipe: Recipe, ranks: Ranks, folder: Path, dev_name
         ]
     if "default_root_dir" not in recipe.trainer:
         # Not the folder itself, where Lightning would resume from any hpc_ckpt_* in silence.
-        trainer._default_root_dir = str(folder / "lightning")
+        trainer._default_root_dir = str(folder / "lightning")  # type: ignore[attr-defined]
 
     last = folder / LAST_CHECKPOINT
     start = _resume(trainer, last, batches.count // ranks.count) if last.exists() else Position()

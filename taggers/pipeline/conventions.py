@@ -76,9 +76,11 @@ class Conventions:
 
     def restored_stem(self, tag: str, letters: str, predicted: str) -> str:
         dictionary = self.morphology.dictionary
-        return self.stems.check(
-            tag, letters, predicted, lambda stem: dictionary and dictionary.lemma(stem, tag, None)
-        )
+
+        def lemma_of(stem: str) -> str | None:
+            return dictionary.lemma(stem, tag, None) if dictionary else None
+
+        return self.stems.check(tag, letters, predicted, lemma_of)
 
     def restored_suffix(self, segment: Segment, letters: str, predicted: list[str]) -> list[str]:
         """The predicted forms, if the treebank has them for these letters. Otherwise, of those
@@ -109,7 +111,7 @@ class Conventions:
         morphology.check()
         if data["kind_tags"].keys() != _UD_KIND_TAGS.keys():
             raise ValueError("a token class has no tag")
-        parts = {
+        parts: dict[str, Any] = {
             "normaliser": Normaliser(**data["normaliser"]),
             "stems": Stems(**data["stems"]),
             "morphology": morphology,

@@ -65,7 +65,7 @@ class Entries:
         `unusual` has the chunks whose characters are not each one of their text's. With
         `one_token`, the user has said that each chunk is a token.
         """
-        ids: Sequence[Hashable] = labelling.ids
+        ids = labelling.ids
         if one_token or labelling.alternatives:
             ids = [(one_token, id) for id in ids] if one_token else list(ids)
             for at, n_best in labelling.alternatives.items():

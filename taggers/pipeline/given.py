@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from taggers.document import Sentence, Token, Word
+from taggers.formats.tagged import Annotation
 from taggers.labels.analysis import Analysis, spans, tokens_of
 from taggers.labels.examples import Aligner
 from taggers.pipeline.conventions import Conventions
@@ -128,7 +129,7 @@ def _fill(
     text, offsets, placeholders, _ = chunk.normalised
     classes = dict(placeholders)
     words = [word for word, _ in chunk.words]
-    annotations = []
+    annotations: list[Annotation] = []
     for start, end, segment in spans(analysis):
         tags = lexicon.tags_for(text, start, analysis) if lexicon else ()
         if not tags and all(at in classes for at in range(start, end)):

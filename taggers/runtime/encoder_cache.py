@@ -24,7 +24,7 @@ class Encoded:
     def __init__(self, characters: int, state: np.dtype, summary: np.dtype) -> None:
         # Pages that are never written take no memory.
         self.states = np.empty(characters, state)
-        self.letters = np.empty(characters, np.int32)
+        self.letters: np.ndarray = np.empty(characters, np.int32)
         self.summaries = np.empty(characters, summary)
         self.starts = np.empty(characters, np.int64)
         self.lengths = np.empty(characters, np.int64)

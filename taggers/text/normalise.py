@@ -101,7 +101,7 @@ class Normaliser:
         """Each chunk's normalised text; and in full, the chunks that are not `plain`."""
         lines = "\n" + "\n".join(chunks) + "\n"
         unusual: dict[str, Normalised] = {}
-        parts = []
+        parts: list[str] = []
         done = 0
         while found := self._unusual.search(lines, done):
             start = lines.rfind("\n", 0, found.end() - 1) + 1

@@ -68,7 +68,7 @@ def combine_models(
     files = [ownership.SCORES, *ownership.FOLDER_MODEL_FILES]
     files += [ownership.RULES] if retag or members else []
     files += [pattern for at in range(len(paths)) for pattern in ownership.part_files(str(at))]
-    inputs = [file for model in models for file in model_files(model)]
+    inputs: list[StrPath] = [file for model in models for file in model_files(model)]
     inputs += [
         path for path in [*treebank.sources, *members.values()] if isinstance(path, str | Path)
     ]

@@ -178,7 +178,7 @@ class Run:
         ratio = math.prod((now.get(name) or 1) / before[name] for name in _STEP_SIZE)
         if math.isclose(ratio, 1, rel_tol=0.01):
             free |= _LAYOUT
-        name = next((name for name in changes if name not in free), None)
+        name = next((name for name in changes if name not in free), "")
         return f"config has changed since ({name} was {changes[name][0]})" if name else ""
 
     def _is_config(self, path: StrPath) -> bool:
@@ -255,7 +255,8 @@ def _release_one_settings(config: dict[str, Any], new: dict[str, Any]) -> dict[s
     old = dict(flattened(config))
     devices = old.get("trainer.devices", 1)
     ranks = devices * old.get("trainer.num_nodes", 1) if isinstance(devices, int) else new["ranks"]
-    added = {name: new[name] for name in ("optim.anchor", "optim.frozen_layers") if name in new}
+    names: list[str] = ["optim.anchor", "optim.frozen_layers"]
+    added = {name: new[name] for name in names if name in new}
     return {**added, **old, "ranks": ranks}
 
 

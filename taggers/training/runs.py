@@ -104,7 +104,7 @@ def train(
     given = {"train": _listed(train), "dev": [] if dev is None else [dev], "silver": list(silver)}
     sources = {role: [_rereadable(s, encoding, role) for s in own] for role, own in given.items()}
     mapping = read_tag_map(tag_map) if tag_map else {}
-    reading = {"column": column, "tag_map": mapping, "encoding": encoding}
+    reading: dict[str, Any] = {"column": column, "tag_map": mapping, "encoding": encoding}
     training, held = _treebanks(sources, **reading)
     sums = {role: run_folder.checksums(own, role) for role, own in sources.items()}
     sums["silver"] += teacher.names if teacher else []

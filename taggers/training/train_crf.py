@@ -114,7 +114,7 @@ class CrfTraining:
         base = open_crf(start) if start else None
         start_model = open_model(start) if start else None
         keep_labels = release_one.get("keep_labels", chosen.keep_labels)
-        fit = start_model and tuning.measure_fit(start_model, data.train, keep_labels)
+        fit = tuning.measure_fit(start_model, data.train, keep_labels) if start_model else None
         if fit and release_one:  # which had one recipe for all tuning, and inherited no features
             fit = tuning.Fit(replace(fit.inherited, keeps_features=False), False, False)
         tokens = sum(len(sentence.tokens) for sentence in data.train)

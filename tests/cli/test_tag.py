@@ -30,7 +30,7 @@ def test_a_pipe_in_a_legacy_encoding_under_a_bare_locale(cli, tmp_path):
     assert (result.returncode, result.stderr, result.stdout.decode()) == (
         0,
         b"",
-        cli("tag", HEBREW),
+        cli("tag", HEBREW).replace(r"\n", r"\r\n"),
     )
     (tmp_path / "out").write_bytes(result.stdout)
     assert conllu_faults(tmp_path / "out") == []

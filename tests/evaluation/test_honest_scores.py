@@ -161,3 +161,11 @@ def test_a_damaged_treebank_is_read_or_refused_in_a_line(tmp_path, source, at, n
         assert Comparison.of(sentences, sentences).scores()["Tokens"] == 100
     except TaggersError as error:
         assert str(error).startswith(str(tmp_path / "file")) and "\n" not in str(error)
+
+
+def test_a_table_in_its_own_tagset_is_scored_against_a_files_xpos(cli, tmp_path):
+    (tmp_path / "gold").write_text("a\tN\nb\tV\n")
+    rows = ["1\ta\t_\t_\tN", "2\tb\t_\t_\tN"]
+    (tmp_path / "system").write_text("".join(row + "\t_" * 5 + "\n" for row in rows))
+    scores = json.loads(cli("evaluate", tmp_path / "gold", tmp_path / "system", "--json"))
+    assert scores["XPOS"] == scores["Tags"] == 50

@@ -96,7 +96,7 @@ def test_crossval_compares_kinds(cli, toy_dev):
 
 def test_check_lists_every_fault_and_the_statistics(cli, capsysbinary, tmp_path):
     (tmp_path / "bad").write_text("a/N b/V\nc/N oops/\na/V+x/P c/N\nd/N e/N wrong\n")
-    assert "2 faults" in cli("check", tmp_path / "bad", fails=True)
+    assert "2 errors" in cli("check", tmp_path / "bad", fails=True)
     output = capsysbinary.readouterr().out.decode()
     assert "bad:2: " in output and "bad:4: " in output
     (tmp_path / "good").write_text("a/N b/V\na/V+x/P c/N\n")

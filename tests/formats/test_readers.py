@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 from taggers import Document, TaggersError
 from taggers.document import Word, sentence_of
 from taggers.formats import slash
+from taggers.formats.output import Writer
+from taggers.formats.tagged import Origin, TaggedSentence
 from taggers.formats.treebank import Treebank, read_tag_map, read_treebank
 from tests.helpers import ROOT, analysed, run
 
@@ -90,7 +92,9 @@ FORM = st.text("a/+\\s ?#", min_size=1, max_size=4)
 @given(st.lists(st.lists(st.tuples(FORM, FORM), min_size=1, max_size=3), min_size=1, max_size=3))
 def test_the_slash_format_reads_back(tokens):
     sentence = sentence_of([("x", [Word(*word) for word in words], True) for words in tokens])
-    (again,) = slash.read([slash.write(sentence)], pytest.fail)
+    (again,) = slash.read(
+        [Writer("slash").write(TaggedSentence.of(sentence), Origin(), "1")], pytest.fail
+    )
     assert analysed(again) == tokens
 
 

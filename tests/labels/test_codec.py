@@ -13,6 +13,7 @@ from taggers.pipeline.conventions import Conventions
 from taggers.pipeline.protocol import Labelling, Model
 from taggers.pipeline.tagger import Tagger
 from taggers.text.normalise import Normaliser
+from taggers.text.windows import windows
 
 
 def examples(token, words):
@@ -82,9 +83,17 @@ class Oracle:
         return Labelling(analyses, sure, sure)
 
 
+def has_glued_words(sentence):
+    """Tagging separates those before any model sees them, so the oracle has no answer for them."""
+    chunks = sum(window.last - window.first for window in windows([sentence.text], "text", "", 0))
+    return chunks != len(sentence.text.split())
+
+
 @pytest.mark.parametrize("name", ["he_htb", "ar_padt"])
 def test_gold_labels_decode_to_the_treebank(treebank, name):
-    dev = list(Treebank([treebank(name, "dev")]))
+    every = list(Treebank([treebank(name, "dev")]))
+    dev = [sentence for sentence in every if not has_glued_words(sentence)]
+    assert len(dev) > 0.9 * len(every)
     conventions = Conventions.learn(Inventory.of(dev))
     found = list(Aligner(conventions.normaliser).running(dev))
     codec = Codec.learn((example.spelling.text, example.analysis, 1) for example in found)

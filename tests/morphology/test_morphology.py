@@ -34,7 +34,12 @@ def test_a_column_that_the_treebank_lacks_stays_empty():
 
 def test_a_restored_stem_that_is_no_word_gives_way_to_one_that_is():
     stems = Stems({"N עיני": "עין_"}, {"N": [("", "_"), ("ת", "ה_")]}, ["N נאמנות", "N תמונה"])
-    assert stems.check("N", "עיני", "עיני_") == "עין_"
-    assert stems.check("N", "נאמנות", "נאמנוה_") == "נאמנות_"
-    assert stems.check("N", "תמונת", "תמונת_") == "תמונה_"
-    assert stems.check("N", "חדשת", "חדשה_") == "חדשה_"
+    dictionary = {"מכונה": "מכונה"}
+    for typed, predicted, right in [
+        ("עיני", "עיני_", "עין_"),
+        ("נאמנות", "נאמנוה_", "נאמנות_"),
+        ("תמונת", "תמונת_", "תמונה_"),
+        ("מכונת", "מכונת_", "מכונה_"),
+        ("חדשת", "חדשה_", "חדשה_"),
+    ]:
+        assert stems.check("N", typed, predicted, dictionary.get) == right
