@@ -38,7 +38,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def treebank(shared):
-    return lambda name, split: shared / "treebanks" / name / f"{name}-ud-{split}.conllu"
+    return lambda name, split: next((shared / "treebanks" / name).glob(f"*-ud-{split}.conllu"))
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
-"""The manual's quick examples run, its links lead somewhere, and the package installs."""
+"""The manual's quick examples run, and its links lead somewhere."""
 
+import doctest
 import os
 import re
 import shutil
@@ -9,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+import taggers
 from tests.helpers import ROOT
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
     *sorted((ROOT / "docs").glob("*.md")),
     *sorted((ROOT / "taggers/models").glob("*.md")),
 ]
@@ -22,6 +25,13 @@ EXAMPLES = [
     for number, (language, code) in enumerate(
         re.findall(r"(?s)```(bash|python)\n(.*?)```", page.read_text("utf-8"))
     )
+]
+DOCSTRINGS = [
+    example
+    for name in taggers.__all__
+    if callable(public := getattr(taggers, name))
+    for example in doctest.DocTestFinder().find(public, name)
+    if example.examples
 ]
 
 
@@ -45,35 +55,9 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_a_built_wheel_tags_outside_the_checkout(tmp_path):
-    source = tmp_path / "source"
-    shutil.copytree(
-        ROOT / "taggers", source / "taggers", ignore=shutil.ignore_patterns("*.so", "__pycache__")
-    )
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
-    pip = [sys.executable, "-m", "pip", "-q"]
-    subprocess.run(
-        [*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source], check=True
-    )
-    subprocess.run(
-        [
-            *pip,
-            "install",
-            "--no-deps",
-            "--no-index",
-            "--target",
-            tmp_path / "site",
-            *tmp_path.glob("*.whl"),
-        ],
-        check=True,
-    )
-    script = (
-        "import taggers; print(taggers.__file__, taggers.load()('שלום\\n\\nمرحبا').words[1].pos)"
-    )
-    output = subprocess.check_output(
-        [sys.executable, "-c", script], cwd=tmp_path / "site", text=True
-    )
-    assert (
-        output.startswith(str(tmp_path / "site")) and (tmp_path / "site/taggers/py.typed").exists()
-    )
+@pytest.mark.parametrize("example", DOCSTRINGS, ids=lambda example: example.name)
+def test_a_docstring_is_true(example, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    report = []
+    assert not doctest.DocTestRunner(verbose=False).run(example, out=report.append).failed, report

@@ -14,10 +14,6 @@ if TYPE_CHECKING:
 # Repeated from the library, so that --help has nothing heavy to import.
 KINDS = ("crf", "hmm", "maxent", "mxl", "ngram", "baseline")
 STRATEGIES = ("agreement", "majority", "confident", "weighted")
-FORMATS = (
-    *("conllu", "jsonl", "slash", "labels", "table", "html", "segments"),
-    *("lemmas", "roots", "sheet", "records"),
-)
 INPUTS = (
     *("text", "paragraphs", "lines", "tokens", "conllu", "jsonl"),
     *("csv", "xlsx", "parquet", "docx", "html", "tsv", "srt", "vtt"),

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser, Namespace
 
 from taggers.cli import options
+from taggers.formats.output import FORMAT_NAMES
 
 SUMMARY = "Choose the sentences that are most worth correcting by hand."
 EXAMPLE = "taggers select my-folder -n 100 -o to-correct.xlsx"
@@ -13,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--format",
-        choices=[name for name in options.FORMATS if name != "records"],
+        choices=[name for name in FORMAT_NAMES if name != "records"],
         help="conllu by default, table on a terminal, and sheet for a table's name",
     )
     options.add_min_confidence(parser, default=0.8)

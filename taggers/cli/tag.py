@@ -2,6 +2,7 @@ import shutil
 from argparse import ArgumentParser, Namespace
 
 from taggers.cli import options
+from taggers.formats.output import FORMAT_NAMES
 
 SUMMARY = "Segment and tag text: files, folders, archives, tables or documents."
 EXAMPLE = 'echo "הילדים הלכו לבית הספר." | taggers tag --format slash'
@@ -11,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_corpus(parser)
     parser.add_argument(
         "--format",
-        choices=options.FORMATS,
+        choices=FORMAT_NAMES,
         help="conllu by default, table on a terminal, and sheet for a table's name",
     )
     options.add_pos(parser)

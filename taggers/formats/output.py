@@ -47,8 +47,11 @@ FORMATS = {
     "roots": Format(terms.write_roots),
     "sheet": Format(sheet.write, needs_confidence=True),
     "records": Format(added_columns.write),
-    **{f"count {kind}": Format(partial(terms.write_to_count, kind)) for kind in get_args(TermKind)},
 }
+#: Those that `--format` offers. The rest serve `taggers count`.
+FORMAT_NAMES = tuple(FORMATS)
+for kind in get_args(TermKind):
+    FORMATS[f"count {kind}"] = Format(partial(terms.write_to_count, kind))
 
 
 @dataclass(frozen=True)

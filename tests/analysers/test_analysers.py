@@ -5,6 +5,7 @@ import pytest
 
 import taggers
 from taggers.analysers.registry import Analysers
+from taggers.text.normalise import Normaliser
 from tests import toy
 
 needs_hspell = pytest.mark.skipif(not shutil.which("hspell"), reason="hspell is not installed")
@@ -15,6 +16,13 @@ def test_hspell_finds_prefixes_and_skips_what_it_cannot_hold():
     house, *others = Analysers(["hspell"]).analyse(["ובבית", "مرحبا", "😀", "ץץץ", "", "א ב"])
     assert (2, "בית") in {(reading.prefix, reading.lemma) for reading in house}
     assert others == [[]] * 5
+
+
+@needs_hspell
+@pytest.mark.parametrize("typed", ["בג׳ונגל", "לצה״ל"])
+def test_hspell_knows_words_with_a_geresh_or_gershayim(typed):
+    [readings] = Analysers(["hspell"]).analyse([Normaliser.learn([typed])(typed).text])
+    assert 1 in {reading.prefix for reading in readings}
 
 
 @pytest.mark.skipif(

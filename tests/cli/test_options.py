@@ -3,7 +3,6 @@ from typing import get_args
 from taggers.cli import options
 from taggers.combine.voting import STRATEGIES
 from taggers.corpus import reading
-from taggers.formats.output import FORMATS
 from taggers.text.windows import Input
 from taggers.training.runs import KINDS
 
@@ -11,5 +10,4 @@ from taggers.training.runs import KINDS
 def test_the_choices_are_those_of_the_library():
     assert set(options.KINDS) == set(KINDS)
     assert options.STRATEGIES == STRATEGIES
-    assert set(options.FORMATS) == {name for name in FORMATS if " " not in name}
     assert set(options.INPUTS) == {*get_args(Input), *reading.KINDS}

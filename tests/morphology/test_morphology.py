@@ -34,7 +34,7 @@ def test_a_column_that_the_treebank_lacks_stays_empty():
 
 def test_a_restored_stem_that_is_no_word_gives_way_to_one_that_is():
     stems = Stems({"N עיני": "עין_"}, {"N": [("", "_"), ("ת", "ה_")]}, ["N נאמנות", "N תמונה"])
-    dictionary = {"מכונה": "מכונה"}
+    dictionary = {"מכונת": "מכונה"}
     for typed, predicted, right in [
         ("עיני", "עיני_", "עין_"),
         ("נאמנות", "נאמנוה_", "נאמנות_"),

@@ -63,8 +63,8 @@ def test_old_labels_are_kept_when_asked_and_a_frozen_encoder_stays(
         tmp_path / "new",
         "--keep-labels",
         "--freeze-encoder",
-        "--trainer.max_epochs",
-        1,
+        "--optim.lr",
+        0.03,
     )
     old, new = open_crf(trained("crf")), open_crf(tmp_path / "new")
     assert {("NOUN",), ("n",), ("ADP", "DET")} <= set(new.codec.tags)

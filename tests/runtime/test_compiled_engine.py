@@ -53,11 +53,12 @@ def test_the_compiled_bilstms_agree_with_onnx_runtime(name, level, odd, monkeypa
 
 @compiled
 def test_a_bundled_model_tags_alike_without_them(he, monkeypatch):
+    expected = analysed(he(TEXT))
     monkeypatch.setattr(lstm, "compiled", None)
     assert "not built" in engines.engine_description()
     plain = taggers.load("he")
     assert type(plain.model.labeller.engine) is OnnxEngine
-    assert analysed(plain(TEXT)) == analysed(he(TEXT))
+    assert analysed(plain(TEXT)) == expected
 
 
 def test_threads_and_pickling_change_nothing(he):
