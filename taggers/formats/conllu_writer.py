@@ -119,7 +119,7 @@ def _rows(
     return tuple(rows)
 
 
-@lru_cache(maxsize=1 << 15)  # so that entries share the rows of their clitics and stems
+@lru_cache(maxsize=1 << 14)  # so that entries share the rows of their clitics and stems
 def _word_row(word: Annotation, misc: str, universal: bool) -> str:
     form, pos, xpos, feats, lemma, root = word
     tags = f"{pos}\t{xpos or '_'}" if universal else f"_\t{pos}"

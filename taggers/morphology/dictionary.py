@@ -4,10 +4,9 @@ Forms are kept as hashes in arrays, at eight bytes an entry, so that it opens at
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -119,11 +118,12 @@ class Dictionary:
 
     def lemma(self, form: str, tag: str, feats: str | None) -> str | None:
         """Of the entry that fits best: by its tag, then its spelling, then its features."""
-        options = list(self._costs(form, tag, feats))
+        cost, at = self._best(form, tag, feats)
         for prefix in self.prefixes:
-            if form.startswith(prefix):
-                options += self._costs(form.removeprefix(prefix), tag, feats)
-        cost, at = min(options, key=itemgetter(0), default=(_UNFIT, 0))
+            if cost and form.startswith(prefix):
+                other_cost, other = self._best(form.removeprefix(prefix), tag, feats)
+                if other_cost < cost:
+                    cost, at = other_cost, other
         if cost >= _UNFIT:
             return None
         return self._lexemes[self.lexeme_numbers.item(at)].partition(" ")[2]
@@ -137,21 +137,23 @@ class Dictionary:
             root = self._roots.get(f"{_RELATED_TAGS[tag][0]} {lemma}")
         return root or None
 
-    def _costs(self, form: str, tag: str, feats: str | None) -> Iterator[tuple[int, int]]:
-        """How badly each of a form's entries fits a word, and that entry's place."""
+    def _best(self, form: str, tag: str, feats: str | None) -> tuple[int, int]:
+        """The cost and the place of the form's entry that fits a word best."""
         key = key_of(form)
-        check = check_of(form)
         keys = self.keys.data
         at = bisect_left(keys, key)
+        best = _UNFIT, 0
         while at < len(keys) and keys[at] == key:
             cell_tag, cell_feats, bound = self.cells[self.cell_numbers.item(at)]
-            cost = _cost(tag, feats, cell_tag, cell_feats)
-            if bound:
-                cost += _BOUND
-            if self.checks.item(at) != check:
+            cost = _cost(tag, feats, cell_tag, cell_feats) + _BOUND * bound
+            if cost < best[0] and self.checks.item(at) != check_of(form):
                 cost += _RESPELT
-            yield cost, at
+            if cost == 0:
+                return cost, at
+            if cost < best[0]:
+                best = cost, at
             at += 1
+        return best
 
     @cached_property
     def _lexemes(self) -> list[str]:

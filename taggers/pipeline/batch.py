@@ -18,7 +18,7 @@ from taggers.text.windows import Input, Window, windows
 log = logging.getLogger(__name__)
 
 #: Chunks tagged at once.
-BATCH_SIZE = 16_000
+BATCH_SIZE = 8000
 #: What `auto` takes a document to be in, until it shows a script.
 DEFAULT_SCRIPT = HEBREW
 

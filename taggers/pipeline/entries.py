@@ -20,7 +20,7 @@ from taggers.text.patterns import ABBREVIATION
 from taggers.text.sentences import Ending, ending_of
 
 #: Entries that are kept, at about 700 bytes each.
-CACHE_SIZE = 120_000
+CACHE_SIZE = 80_000
 
 _ABBREVIATION = regex.compile(ABBREVIATION)
 _INITIALS = re.compile(r"(?:\w\.)+\w")
@@ -49,8 +49,8 @@ class Entries:
         self.lexicon = lexicon
         self._entries: Generations[tuple[str, Hashable], Entry] = Generations(CACHE_SIZE)
         # The parts that entries share, which save building a new one from nothing.
-        self._plans: Generations[Hashable, _Plan] = Generations(CACHE_SIZE // 3)
-        self._words = lru_cache(maxsize=CACHE_SIZE // 2)(partial(words_of, conventions))
+        self._plans: Generations[Hashable, _Plan] = Generations(CACHE_SIZE // 4)
+        self._words = lru_cache(maxsize=CACHE_SIZE // 3)(partial(words_of, conventions))
 
     def of(
         self,

@@ -13,7 +13,7 @@ from taggers.runtime.layout import Ints, starts_of
 Encode = Callable[[list[str], np.ndarray, np.ndarray, np.ndarray], None]
 
 #: The bytes that characters' states may take.
-CACHE_SIZE = 70_000_000
+CACHE_SIZE = 45_000_000
 #: Spellings that are encoded at once, so that their features stay in the processor's cache.
 _AT_ONCE = 1500
 

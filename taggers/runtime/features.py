@@ -140,8 +140,8 @@ class Vocabulary:
 
     @cached_property
     def _buckets(self) -> NDArray[np.int32]:
-        counts = np.bincount(self.keys >> 12, minlength=1 << 20)
-        return (np.cumsum(counts) - counts).astype(np.int32)
+        counts = np.bincount(self.keys >> 12, minlength=1 << 20).astype(np.int32)
+        return np.cumsum(counts, dtype=np.int32) - counts
 
     @cached_property
     def _padded(self) -> Keys:
