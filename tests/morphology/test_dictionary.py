@@ -52,6 +52,12 @@ def test_a_file_holds_the_entries_and_a_bad_line_is_named(tmp_path):
         read_dictionary(path)
 
 
+def test_a_header_names_the_columns(tmp_path):
+    path = tmp_path / "dictionary.tsv"
+    path.write_text("Root\tnote\tTag\tlemma\tword\nك.ت.ب\tx\tNOUN\tكتاب\tكتب\n", encoding="utf-8")
+    assert list(read_entries(path)) == [Entry("كتب", "كتاب", "NOUN", "", "ك.ت.ب")]
+
+
 def end_to_end(spellings):
     codes = np.array([ord(letter) for letter in "".join(spellings)])
     return codes, np.array([len(spelling) for spelling in spellings])
