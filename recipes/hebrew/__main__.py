@@ -56,7 +56,7 @@ def prepare(name: str, data: Path, out: Path) -> None:
     corpus.write(out / "generated.conllu", generator.sentences(1_500))
     # HTB has no SYM, and a tuned model gives only the tags that it was tuned on.
     corpus.write(out / "symbol.conllu", [corpus.sentence([generator.plain("₪", "SYM")])])
-    corpus.write(out / "generated-more.conllu", generator.sentences(14_000))
+    corpus.write(out / "generated-more.conllu", generator.sentences(18_000))
 
 
 def label(name: str, data: Path, out: Path, teacher: str, again: bool) -> None:

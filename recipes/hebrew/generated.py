@@ -29,6 +29,7 @@ _TIMES = ["אתמול", "היום", "עכשיו", "כבר", "תמיד", "שוב"
 _QUESTIONS = ["למה", "מתי", "איפה", "איך", "האם", "מדוע"]
 #: People and things that are most often someone's.
 _BELONGINGS = "אישה אח אב בן שלום שם בית חבר דעה עזרה דרך לב יד ילד מכתב שאלה"
+_PREFIXES = "ובלמהשכ"
 _NOT_VERBS = ("היה", "יכול", "נהיה")
 
 
@@ -61,7 +62,8 @@ class Generator:
         self._verbs = {cell: Pool(forms) for cell, forms in verbs.items()}
         nouns = [x for x in lexicon.lexemes if x.tag == "NOUN" and x.uses >= 0]
         self._nouns = Pool((x, x.uses**0.5) for x in nouns if x.uses > 2)
-        self._rare_nouns = Pool((x, 1) for x in nouns if x.lemma[0] in "ובלמהשכ" and x.uses < 5)
+        self._rare_nouns = Pool((x, 1) for x in nouns if x.lemma[0] in _PREFIXES and x.uses < 5)
+        self._lookalikes = _lookalikes(lexicon)
         by_lemma = {
             x.lemma: x for x in reversed(nouns) if x.lemma != "אח" or "Masc" in x.forms[0].feats
         }
@@ -78,7 +80,8 @@ class Generator:
 
     def sentences(self, count: int) -> Iterator[Sentence]:
         kinds = [self.statement, self.question, self.command, self.description]
-        for kind in self.random.choices(kinds, [6, 3, 3, 2], k=count):
+        kinds += [self.report, self.with_lookalike]
+        for kind in self.random.choices(kinds, [6, 4, 4, 2, 1, 1], k=count):
             *phrase, stop = kind()
             tokens = phrase if self.chance(0.2) else [*phrase, stop]
             following = [text for text, _, _ in tokens[1:]] + [""]
@@ -139,6 +142,25 @@ class Generator:
         letters = next(form.letters for form in lexeme.forms if form.feats == wanted)
         adjective = self.convention.word(letters, "ADJ", wanted, lexeme.lemma)
         return [self.pronoun(person), (letters, [adjective], False), stop]
+
+    def report(self) -> Phrase:
+        """A noun and its verb, in as few words as a textbook has."""
+        text, [noun], _ = self.noun()
+        values = feature_values(noun.feats)
+        fitting = (p for p in PERSONS if p.person == "3" and p.number == values.get("Number"))
+        person = next((p for p in fitting if p.gender == values.get("Gender")), PERSONS[3])
+        subject = self.prefixed("ה", "DET", (text, [noun], False))
+        verb = self.verb(self.random.choice(["Past", "Pres"]), person)
+        rest = self.complement() if self.chance(0.4) else []
+        return [subject, verb, *rest, self.plain(".", "PUNCT")]
+
+    def with_lookalike(self) -> Phrase:
+        lexeme = self.random.choice(self._lookalikes)
+        noun = self.convention.word(lexeme.lemma, "NOUN", lexeme.forms[0].feats, lexeme.lemma)
+        person = self.person()
+        phrase = [self.pronoun(person)] if person.person == "3" or self.chance(0.3) else []
+        phrase += [self.verb("Past", person), (lexeme.lemma, [noun], False)]
+        return [*phrase, *(self.place() if self.chance(0.5) else []), self.plain(".", "PUNCT")]
 
     def complement(self) -> Phrase:
         kinds: list[Callable[[], Phrase]] = [
@@ -259,6 +281,22 @@ class Generator:
     def _is_mostly_other(self, text: str, tag: str) -> bool:
         tags = self._tags[text]
         return tags.total() > 1 + 4 * tags[tag]
+
+
+def _lookalikes(lexicon: Lexicon) -> list[Lexeme]:
+    """Rare nouns that could be cut into a prefix and another rare word, which is less likely."""
+    nominals = [lexeme for lexeme in lexicon.lexemes if lexeme.tag != "VERB"]
+    uses = {form.letters: x.uses for x in reversed(nominals) for form in x.forms if not form.bound}
+    return [
+        lexeme
+        for lexeme in nominals
+        if lexeme.tag == "NOUN"
+        and lexeme.uses >= 0
+        and lexeme.lemma[0] in "ובלשכ"
+        and len(lexeme.lemma) > 3
+        and lexicon.counts[lexeme.lemma] < 5
+        and uses.get(lexeme.lemma[1:], 5) < 5
+    ]
 
 
 def _cells(form: Form) -> Iterator[tuple[str, Person | None]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from recipes.corpus import Labelled, at_least, sentence
-from recipes.hebrew.conventions import Convention, inflected_prepositions
+from recipes.hebrew.conventions import PERSONS, Convention, inflected_prepositions
 from recipes.hebrew.lexicon import Lexicon
 from taggers.analysers.hspell import Hspell
 from taggers.analysers.protocol import Reading
@@ -17,6 +17,9 @@ _PREFIX_TAGS = {"ADP", "CCONJ", "DET", "SCONJ"}
 _CONJUNCTIONS = {"": "", "ו": "CCONJ", "ש": "SCONJ"}
 #: What a verb's form alone can settle.
 _INFLECTION = ("Person", "Number", "Tense", "Mood", "HebBinyan")
+_YOU_FEMININE = next(person for person in PERSONS if person.pronoun == "את")
+_SHE_DOES = {"Gender": "Fem", "Number": "Sing", "VerbForm": "Part"}.items()
+_OBJECTS = ("את", "אותי", "אותו", "אותה", "אותנו", "אותם", "אותן")
 
 
 class Checker:
@@ -37,8 +40,40 @@ class Checker:
         texts = list({token.text for source in tagged for token in source.tokens})
         readings = dict(zip(texts, Hspell().analyse(texts), strict=True))
         for source in tagged:
-            tokens = (self._token(token, readings[token.text]) for token in source.tokens)
+            tokens = [self._token(token, readings[token.text]) for token in source.tokens]
+            for at in range(len(tokens) - 1):
+                tokens[at : at + 2] = self._by_grammar(*tokens[at : at + 2], is_first=at == 0)
             yield sentence(tokens, source.spaces())
+
+    def _by_grammar(self, token: Labelled, following: Labelled, is_first: bool) -> list[Labelled]:
+        """Correct what a word's neighbour rules out, in the speech that news hardly has."""
+        text, [*prefixes, last], _ = token
+        next_text, next_words, _ = following
+        word = self.convention.word
+        if last.form == "אל" and next_words[0].pos == "VERB" and next_text[0] in "תינ":
+            return [(text, [*prefixes, word("אל", "ADV", None, "אל")], False), following]
+        if last.form == "את" and self._says_something_of_her(next_text, next_words):
+            you = self.convention.pronoun("את", _YOU_FEMININE)
+            if next_words[0].pos == "NOUN":
+                following = next_text, [Word(next_text, "ADJ|VERB", feats=at_least({}))], False
+            return [(text, [*prefixes, you], False), following]
+        moods = {form.get("Mood") for form in self.verbs.get(text, ())}
+        is_nominal = not prefixes and last.pos in ("ADJ", "NOUN", "PROPN")
+        if is_first and is_nominal and "Imp" in moods and next_text in _OBJECTS:
+            return [(text, [Word(text, "VERB", feats=at_least({"Mood": "Imp"}))], False), following]
+        return [token, following]
+
+    def _says_something_of_her(self, text: str, words: list[Word]) -> bool:
+        """Whether a word can follow את as "you", and not as the mark of a definite object."""
+        if text in ("לא", "עדיין", "תמיד", "כבר", "באמת", "בסדר", "?"):
+            return True
+        if len(words) > 1 or words[0].pos not in ("ADJ", "NOUN", "VERB"):
+            return False
+        feats = words[0].feats or ""
+        if words[0].pos == "NOUN":
+            forms = self.verbs.get(text, ())
+            return "Cons" not in feats and any(form.items() >= _SHE_DOES for form in forms)
+        return "Gender=Fem" in feats and "Number=Sing" in feats and "Cons" not in feats
 
     def _token(self, token: Token, readings: list[Reading]) -> Labelled:
         text = token.text

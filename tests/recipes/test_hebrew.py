@@ -1,8 +1,14 @@
 """How the Hebrew recipes prepare their treebanks and lexicons."""
 
+import shutil
+from collections import Counter
+
 import pytest
 
-from recipes.hebrew.conventions import inflected_prepositions
+from recipes.corpus import sentence
+from recipes.hebrew.conventions import Convention, inflected_prepositions
+from recipes.hebrew.labelling import Checker
+from recipes.hebrew.lexicon import Form, Lexeme, Lexicon
 from recipes.hebrew.spelling import plene
 from recipes.hebrew.treebanks import agreeing, updated_htb
 from taggers import Document, Word
@@ -34,6 +40,25 @@ def test_a_restored_pronoun_agrees_with_its_suffix():
     pronoun = agreeing(Word("_הוא", "PRON", feats="Gender=Masc|Number=Sing|Person=3"), "שלכן")
     assert pronoun.form == "_אתן"
     assert pronoun.feats == "Gender=Fem|Number=Plur|Person=2|PronType=Prs"
+
+
+@pytest.mark.skipif(not shutil.which("hspell"), reason="hspell is not installed")
+@pytest.mark.parametrize(
+    ("teacher", "checked"),
+    [
+        ("אל/ADP תדאג/VERB", "ADV VERB"),
+        ("אל/ADP חוף/NOUN", "ADP NOUN"),
+        ("את/ADP לא/ADV", "PRON ADV"),
+        ("את/ADP זה/PRON", "ADP PRON"),
+        ("פתח/NOUN את/ADP", "VERB ADP"),
+    ],
+)
+def test_grammar_overrules_a_teacher(teacher, checked):
+    lexicon = Lexicon([Lexeme("פתח", "VERB", "", [Form("פתח", "Mood=Imp")])], Counter())
+    words = [Word(*pair.split("/")) for pair in teacher.split()]
+    source = sentence((word.form, [word], False) for word in words)
+    [result] = Checker(lexicon, Convention([])).checked([source])
+    assert [word.pos for word in result.words] == checked.split()
 
 
 def test_prepositions_inflect_irregularly():
