@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from recipes import corpus
-from recipes.arabic import labelling, names, padt, tarc, teachers
+from recipes.arabic import labelling, names, padt, spoken, tarc, teachers
 from recipes.arabic.generated import Generator
 from recipes.arabic.lexicon import Lexicon
 from taggers.document import Sentence
@@ -88,7 +88,7 @@ def label(data: Path, out: Path, learner_path: str, reader_path: str) -> None:
         else:
             sentences = (teachers.merged(*pair, analyser, text in EDITED) for pair in pairs)
         if text in PERSONAL:
-            sentences = (labelling.as_spoken(source, analyser) for source in sentences)
+            sentences = (spoken.as_spoken(source, analyser) for source in sentences)
         corpus.write(path, sentences)
     if not (path := out / "labelled" / "names.conllu").exists():
         marked = read_treebank(out / "names.conllu")

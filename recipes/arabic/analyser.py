@@ -11,7 +11,7 @@ import numpy as np
 from recipes.arabic import clitics
 from recipes.arabic.camel import Form
 from recipes.arabic.clitics import ARTICLE, Affix, Clitic
-from recipes.arabic.forms import bound_spelling
+from recipes.arabic.forms import bound_spelling, usual_tags
 from taggers.morphology.dictionary import FOLDING
 
 WORD = re.compile("[ء-غف-ي]+")
@@ -23,6 +23,10 @@ _LETTER_PREPOSITIONS = {"ل": "لِ", "ب": "بِ"}
 _SMOOTHING = 0.05
 #: "I" and "you" are so much commoner in everyday text than in the text that EM counts.
 _EVERYDAY = 5
+#: A word that inflects counts at most so many times what its other spellings bear out. Otherwise
+#: EM gives all the uses of a common token to some rare verb that can be spelt like it.
+_MOST_FROM_ONE_SPELLING = 3
+_INFLECTING = ("NOUN", "ADJ", "VERB")
 
 
 class Reading(NamedTuple):
@@ -41,6 +45,10 @@ class Reading(NamedTuple):
     @property
     def words(self) -> tuple[str, ...]:
         return (*(c.letters for c in self.before), self.word, *(c.letters for c in self.after))
+
+    @property
+    def spelling(self) -> tuple[str, str, str]:
+        return self.form.tag, self.form.lemma, self.word.translate(FOLDING)
 
     def factors(self) -> tuple[Hashable, ...]:
         """Its probability is the product of one for each of these, given its tag."""
@@ -68,6 +76,7 @@ class Analyser:
             self._forms[form.letters.translate(FOLDING)].append(form)
         self._probabilities: list[Mapping[Hashable, float]] = []
         self._unseen: list[float] = []
+        self._support: dict[Hashable, float] = {}
         self._weighed: dict[str, list[tuple[Reading, float]]] = {}
 
     def readings(self, token: str) -> list[Reading]:
@@ -83,11 +92,11 @@ class Analyser:
                 for end, suffix in endings:
                     if start < end and not (prefix.article and suffix.clitics):
                         found += self._around(prefix, token[start:end], suffix)
-        return [
+        return [reading for reading in found if _is_usual(token, reading)] or [
             reading
             for reading in found
             if reading.word not in self._function_words
-            or reading.form.tag not in ("NOUN", "ADJ", "VERB")
+            or reading.form.tag not in _INFLECTING
             or reading.after
         ]
 
@@ -156,10 +165,21 @@ class Analyser:
         # Short affixes are likelier than long ones, and EM keeps to the basin that it starts in.
         weight = fit * np.array([0.1 ** len(r.before + r.after) for _, r in found])
         weight *= (prior[factors[0].index] + 1) ** 0.5
+        spellings = _Factor(reading.spelling for _, reading in found)
+        inflects = np.array([reading.form.tag in _INFLECTING for _, reading in found])
         for _ in range(12):
             uses = count * weight / np.bincount(token, weight)[token]
             tables = [factors[0].joint(uses, 5 * prior), *(f.given_tag(uses) for f in factors[1:])]
             weight = fit * np.prod([t[f.index] for t, f in zip(tables, factors, strict=True)], 0)
+            total = (np.bincount(factors[0].index, uses) + 5 * prior + 0.5)[factors[0].index]
+            others = total - np.bincount(spellings.index, uses)[spellings.index]
+            support = np.where(inflects, np.minimum(_MOST_FROM_ONE_SPELLING * others / total, 1), 1)
+            weight *= support
+        self._support = {
+            reading.spelling: part
+            for (_, reading), part in zip(found, support.tolist(), strict=True)
+            if part < 1
+        }
         self._probabilities = [
             dict(zip(f.keys, t.tolist(), strict=True)) for t, f in zip(tables, factors, strict=True)
         ]
@@ -180,7 +200,7 @@ class Analyser:
         return [reading for reading, weight in pairs if weight >= least * pairs[0][1]]
 
     def _weight(self, reading: Reading) -> float:
-        weight = reading.fit
+        weight = reading.fit * self._support.get(reading.spelling, 1)
         if re.search("Person=[12]", reading.form.feats + "".join(c.feats for c in reading.after)):
             weight *= _EVERYDAY
         for table, key, unseen in zip(
@@ -188,6 +208,14 @@ class Analyser:
         ):
             weight *= table.get(key, unseen)
         return weight
+
+
+def _is_usual(token: str, reading: Reading) -> bool:
+    """Whether it is a reading that usual_readings.tsv lists, perhaps after a conjunction."""
+    usual = usual_tags()
+    if token in usual:
+        return reading.tags in usual[token]
+    return reading.tags[0] == "CCONJ" and reading.tags[1:] in usual.get(token[1:], ())
 
 
 def _is_function_word(reading: Reading) -> bool:

@@ -97,7 +97,9 @@ def prefixes(dialect: bool) -> Iterator[Affix]:
 def _may_be_asked(form: Form) -> bool:
     """The question prefix goes on little else in prose, and would explain away much."""
     is_you = "Person=2" in form.feats and (_is_imperfect(form) or form.tag == "PRON")
-    return is_you or form.letters in ("لم", "لن", "هذا", "هذه", "هو", "هي") or form.lemma == "لَيس"
+    is_he = _is_imperfect(form) and form.letters in ("يمكن", "يوجد", "يجب", "يعجب", "يعقل", "يزال")
+    is_particle = form.letters in ("لم", "لن", "هذا", "هذه", "ذلك", "تلك", "هو", "هي", "هناك")
+    return is_you or is_he or is_particle or form.lemma in ("لَيس", "لَيسَ")
 
 
 def _inner_prefixes(dialect: bool) -> Iterator[Affix]:
@@ -113,6 +115,7 @@ def _inner_prefixes(dialect: bool) -> Iterator[Affix]:
         yield Affix(letters, preposition.clitics, _takes_article, article=True)
     # للجنة drops a third ل.
     yield Affix("ل", (_TO,), lambda f: _takes_article(f) and f.letters[0] == "ل", article=True)
+    yield one("ب", "ADP", lambda f: f.letters == "لا" and f.tag == "PART")
     yield one("س", "AUX", lambda f: _is_imperfect(f) and "Ind" in (f.slots or {"Ind"}))
     yield one("ل", "CCONJ", lambda f: _is_imperfect(f) and bool({"Sub", "Jus"} & f.slots))
     yield one("ل", "PART", lambda f: "Energetic" in f.slots or "Aspect=Perf" in f.feats)
@@ -151,7 +154,8 @@ def suffixes(dialect: bool) -> Iterator[Affix]:
 
     pronouns = PRONOUNS + (_DIALECT_PRONOUNS if dialect else [])
     yield run(_is_anything)
-    yield run(is_possessed, MY)
+    # These two have a long vowel before any other pronoun.
+    yield run(lambda form: is_possessed(form) or form.letters in ("أب", "أخ"), MY)
     yield run(takes_me, ME)
     for pronoun in pronouns:
         yield run(lambda form: is_possessed(form) or takes_object(form), pronoun)

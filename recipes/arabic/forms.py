@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 from recipes.arabic.camel import Form, egyptian_forms, padt_spelling
@@ -34,6 +35,16 @@ def function_words(variety: str) -> Iterator[Form]:
             lemma = PRONOUN_LEMMA if tag == "PRON" else spellings[0]
             for letters in spellings:
                 yield Form(letters, lemma, tag, feats.strip("_"), "", slots)
+
+
+@cache
+def usual_tags() -> dict[str, set[tuple[str, ...]]]:
+    lines = Path(__file__).with_name("usual_readings.tsv").read_text(encoding="utf-8").splitlines()
+    usual: dict[str, set[tuple[str, ...]]] = {}
+    for tags, tokens in (line.split("\t") for line in lines if not line.startswith("#")):
+        for token in tokens.split():
+            usual.setdefault(token, set()).add(tuple(tags.split("+")))
+    return usual
 
 
 def dialect_forms(lexicons: Path, standard: Iterable[Form]) -> Iterator[Form]:

@@ -11,6 +11,7 @@ from recipes.arabic.camel import Form
 from recipes.arabic.clitics import ARTICLE, ME, MY, PRONOUNS, Clitic
 from recipes.arabic.forms import PRONOUN_LEMMA, bound_spelling
 from recipes.arabic.labelling import name
+from recipes.arabic.spoken import PEOPLE
 from recipes.corpus import Labelled, feats_of, sentence
 from taggers.document import Sentence, Word
 from taggers.morphology.dictionary import feature_values
@@ -67,6 +68,9 @@ class Generator:
         self._adjectives = {
             f.letters for (tag, _), pool in pools.items() for f in pool if tag == "ADJ"
         }
+        nouns = {form.letters: form for form in pools["NOUN", "Number=Sing"] if "DN" in form.slots}
+        self._nouns = {letters for letters, form in nouns.items() if uses[form] > 30}
+        self._people = [nouns[letters] for letters in PEOPLE.split() if letters in nouns]
         self._pools = {
             key: (pool, list(accumulate(lexeme_uses[f.tag, f.lemma] ** 0.4 for f in pool)))
             for key, pool in pools.items()
@@ -74,7 +78,7 @@ class Generator:
 
     def sentences(self, count: int) -> Iterator[Sentence]:
         kinds = [self.statement, self.question, self.command, self.narrative, self.oath, self.aside]
-        for kind in self.random.choices(kinds, [6, 3, 4, 5, 0.7, 1.5], k=count):
+        for kind in self.random.choices(kinds, [6, 4, 4, 6, 0.7, 1.5], k=count):
             *phrase, stop = kind()
             yield sentence(phrase if self.chance(0.2) else [*phrase, stop])
 
@@ -153,7 +157,13 @@ class Generator:
     def narrative(self) -> Phrase:
         gender = self.random.choice(["Masc", "Masc", "Fem"])
         verb = self.perfect(f"Gender={gender}|Number=Sing|Person=3")
-        if self.chance(0.25):
+        if gender == "Masc" and self.chance(0.5):
+            # Many a verb is spelt as its own verbal noun, which a person seldom follows.
+            feats = "Aspect=Perf|Gender=Masc|Number=Sing|Person=3"
+            form = self.draw("VERB", feats, lambda form: form.letters in self._nouns)
+            verb = inflected(form, Voice="Act")
+            doer = inflected(self.random.choice(self._people), Case="Nom", Definite="Def")
+        elif self.chance(0.25):
             doer = name(self.draw("PROPN", "").letters)
         else:
             doer = self.noun("Nom", "Def", lambda f: f.letters.endswith("ة") == (gender == "Fem"))

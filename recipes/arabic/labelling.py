@@ -26,9 +26,6 @@ _NAME_PROCLITICS = {"و": "CCONJ", "ف": "CCONJ", "ب": "ADP", "ل": "ADP", "ك"
 _COARSE = {"ADJ": "NOUN", "NUM": "NOUN", "AUX": "VERB"}
 _CONTENT = ("NOUN", "VERB", "PROPN")
 _NOMINAL_OR_CLITIC = "ADJ|ADP|CCONJ|NOUN|PRON|PROPN"
-_WE_DID = "Number=Plur|Person=1"
-#: Verbs after which the suffix is more often "us" than "we".
-_DONE_TO_US = re.compile("(?:خبر|حدث|جعل|زار|فاجأ|أمر|خلق|ساعد|أبلغ|منح|هم|سر)نا$")
 _PARTICIPLE = re.compile("مُ.*[َِ].$|.َا.ِ.$|مَ..ُو.$")
 
 
@@ -144,34 +141,6 @@ def as_name(text: str, analyser: Analyser, is_sure: bool) -> Labelled:
 def checked(tagged: Sentence, analyser: Analyser) -> Sentence:
     """A tagger's sentence, with the lexicons' partial label wherever they rule its own out."""
     return sentence((checked_token(token, analyser) for token in tagged.tokens), tagged.spaces())
-
-
-def as_spoken(tagged: Sentence, analyser: Analyser) -> Sentence:
-    """In everyday text, put the speaker back where news would lead a tagger to miss them."""
-    tokens: list[Labelled] = []
-    before = "VERB"
-    for token in tagged.tokens:
-        readings = _personal_readings(token, before, analyser)
-        as_tagged = token.text, token.words, token.open_cuts
-        tokens.append(from_readings(token.text, readings[:1]) if readings else as_tagged)
-        before = token.words[-1].pos if token.words[-1].pos != "PRON" else token.words[0].pos
-    return sentence(tokens, tagged.spaces())
-
-
-def _personal_readings(token: Token, before: str, analyser: Analyser) -> list[Reading]:
-    letters = without_diacritics(token.text)
-    tags = [word.pos for word in token.words]
-    if not WORD.fullmatch(letters):
-        return []
-    if letters.endswith("ي") and tags[-1] == "ADJ" and [before, *tags][-2] in ("VERB", "ADP"):
-        # An adjective would have a noun before it, so this is "my".
-        readings = analyser.weighed(letters, 0)
-        return [r for r in readings if list(r.tags[-2:]) == ["NOUN", "PRON"] and r.fit >= 1]
-    is_object = tags[-2:] == ["VERB", "PRON"] and letters.endswith("نا")
-    if is_object and not _DONE_TO_US.search(letters):
-        readings = analyser.weighed(letters, 0)
-        return [r for r in readings if not r.after and _WE_DID in r.form.feats and r.fit >= 1]
-    return []
 
 
 def checked_token(token: Token, analyser: Analyser, trusts_tags: bool = False) -> Labelled:

@@ -7,6 +7,7 @@ import pytest
 from recipes.arabic import padt
 from recipes.arabic.analyser import Analyser
 from recipes.arabic.camel import Form
+from recipes.arabic.labelling import LIKELY
 from taggers import Document
 
 
@@ -33,6 +34,14 @@ def test_an_unanalysed_word_is_not_x_and_loses_its_clitics():
 def test_an_unlisted_name_that_may_have_a_clitic_is_left_open():
     plain, doubtful = prepared("1 شلبي _ X Unanalysed=Yes", "2 بشلبي _ X Unanalysed=Yes")
     assert (plain.pos, doubtful.pos) == ("PROPN", "ADP|PROPN")
+
+
+def test_a_rare_verb_does_not_take_a_common_word():
+    forms = [Form("صدى", "صَدًى", "NOUN"), Form("صدى", "صَدَّى", "VERB"), Form("أين", "أين", "DET")]
+    analyser = Analyser([*forms, Form("أين", "أَيَّن", "VERB")], dialect=False)
+    analyser.learn({"صدى": 500, "الصدى": 30, "أين": 500}, Counter())
+    assert [reading.tags for reading in analyser.weighed("صدى", LIKELY)] == [("NOUN",)]
+    assert [reading.tags for reading in analyser.weighed("وأين", 0)] == [("CCONJ", "DET")]
 
 
 def test_a_foreign_word_stays_x():
