@@ -142,7 +142,8 @@ def _fields(item: Token | Word) -> dict[str, Any]:
 
 def sentence_of(tokens: list[tuple[str, list[Word], bool]]) -> Sentence:
     """Lay out (text, words, space after) triples as a sentence that starts at offset 0."""
-    text, placed = "", []
+    text = ""
+    placed = []
     for surface, words, space in tokens:
         start, end = len(text), len(text) + len(surface)
         # Restored words have no place of their own until they are aligned, so each gets the

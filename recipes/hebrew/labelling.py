@@ -42,7 +42,7 @@ class Checker:
         for source in tagged:
             tokens = [self._token(token, readings[token.text]) for token in source.tokens]
             for at in range(len(tokens) - 1):
-                tokens[at : at + 2] = self._by_grammar(*tokens[at : at + 2], is_first=at == 0)
+                tokens[at : at + 2] = self._by_grammar(tokens[at], tokens[at + 1], is_first=at == 0)
             yield sentence(tokens, source.spaces())
 
     def _by_grammar(self, token: Labelled, following: Labelled, is_first: bool) -> list[Labelled]:

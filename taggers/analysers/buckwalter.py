@@ -16,7 +16,8 @@ from taggers.text.buckwalter import to_buckwalter
 # Writers often leave these apart, so a lookup does too.
 _LOOSE = str.maketrans("<>|{Y", "AAAAy")
 _POS = re.compile("<pos>(.*)</pos>")
-_LONGEST_PREFIX, _LONGEST_SUFFIX = 4, 6
+_LONGEST_PREFIX = 4
+_LONGEST_SUFFIX = 6
 
 
 class _Entry(NamedTuple):
@@ -37,7 +38,8 @@ class Buckwalter:
 
 def _readings(word: str) -> list[Reading]:
     prefixes, stems, suffixes = map(_dictionary, ("dictPrefixes", "dictStems", "dictSuffixes"))
-    loose, length = word.translate(_LOOSE), len(word)
+    loose = word.translate(_LOOSE)
+    length = len(word)
     starts = [at for at in range(min(_LONGEST_PREFIX + 1, length)) if loose[:at] in prefixes]
     ends = [
         at for at in range(max(length - _LONGEST_SUFFIX, 1), length + 1) if loose[at:] in suffixes
@@ -92,7 +94,8 @@ def _pairs(name: str) -> frozenset[tuple[str, ...]]:
 
 @cache
 def _dictionary(name: str) -> dict[str, list[_Entry]]:
-    entries, lemma = defaultdict(list), ""
+    entries = defaultdict(list)
+    lemma = ""
     for line in _lines(name):
         cells = line.split("\t")
         if line.startswith(";; "):

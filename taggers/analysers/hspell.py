@@ -59,11 +59,12 @@ def _answers(words: list[str]) -> list[str]:
 def _readings(answer: str) -> list[Reading]:
     if not answer.startswith(("*", "+")):
         return []
-    readings, prefix = [], ""
+    readings = []
+    prefix = ""
     for line in answer.split("\n")[1:]:
         if entry := _ENTRY.match(line):
-            own, _, pronoun = entry[2].partition(",כינוי/")
-            part, *features = own.split(",")
+            description, _, pronoun = entry[2].partition(",כינוי/")
+            part, *features = description.split(",")
             category = ",".join([part, *(name for name in features if name in _MARKED)])
             readings.append(
                 Reading(len(prefix), 0, prefix, category, pronoun, tuple(features), entry[1])

@@ -34,8 +34,8 @@ class BaselineTagger:
             ]
             if ranking:
                 return ranking
-        tags, share = self._unknown
-        return [((Segment(len(slot.text), tags, (), TOKEN),), share)]
+        tags, probability = self._unknown
+        return [((Segment(len(slot.text), tags, (), TOKEN),), probability)]
 
     @cached_property
     def _unknown(self) -> tuple[tuple[str, ...], float]:

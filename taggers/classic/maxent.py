@@ -64,7 +64,10 @@ class MaxentTagger:
 
     @classmethod
     def learn(cls, tokens: Tokens, settings: MaxentSettings) -> "MaxentTagger":
-        texts, opening, closing, past = [text for text, _ in tokens], Cases(), Cases(), Past()
+        texts = [text for text, _ in tokens]
+        opening = Cases()
+        closing = Cases()
+        past = Past()
         counts = Counter(segment.tags for _, analysis in tokens for segment in analysis)
         names = {tags: str(number) for number, tags in enumerate(counts)}
         for number, (text, analysis) in enumerate(tokens):
@@ -131,18 +134,16 @@ class MaxentTagger:
         return [self._search(slots) for slots in sequences]
 
     def _search(self, slots: Sequence[TokenInput]) -> list[NBest]:
-        texts, beam, shares = (
-            [slot.text for slot in slots],
-            [_Hypothesis(0.0, Past(), (), None)],
-            [],
-        )
+        texts = [slot.text for slot in slots]
+        beam = [_Hypothesis(0.0, Past(), (), None)]
+        probabilities = []
         for number, slot in enumerate(slots):
             for at, features in enumerate(text_features(texts, number, self.settings.lexical)):
                 beam = self._advance(beam, slot, at, features)
-            own: dict[tuple[str, ...], float] = {}
-            for hypothesis, share in zip(beam, softmax([h.score for h in beam]), strict=True):
-                own[hypothesis.labels] = own.get(hypothesis.labels, 0) + share
-            shares.append(own)
+            by_labels: dict[tuple[str, ...], float] = {}
+            for hypothesis, probability in zip(beam, softmax([h.score for h in beam]), strict=True):
+                by_labels[hypothesis.labels] = by_labels.get(hypothesis.labels, 0) + probability
+            probabilities.append(by_labels)
             # Of hypotheses with the same past, only the best can win.
             merged = {h.past.after_token(): h for h in reversed(beam)}
             beam = sorted(
@@ -152,13 +153,14 @@ class MaxentTagger:
                 ),
                 key=lambda h: -h.score,
             )
-        rankings, link = [], beam[0].earlier
-        for text, own in zip(reversed(texts), reversed(shares), strict=True):
+        rankings = []
+        link = beam[0].earlier
+        for text, by_labels in zip(reversed(texts), reversed(probabilities), strict=True):
             chosen, link = link
             rankings.append(
                 [
-                    (self._analysis(text, labels), own[labels])
-                    for labels in sorted(own, key=chosen.__ne__)
+                    (self._analysis(text, labels), by_labels[labels])
+                    for labels in sorted(by_labels, key=chosen.__ne__)
                 ]
             )
         return rankings[::-1]

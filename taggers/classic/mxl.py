@@ -27,7 +27,9 @@ class MxlTagger:
     def __init__(
         self, lexicon: TreebankLexicon, ngrams: Counter[History], settings: MxlSettings
     ) -> None:
-        self.lexicon, self.ngrams, self.settings = lexicon, ngrams, settings
+        self.lexicon = lexicon
+        self.ngrams = ngrams
+        self.settings = settings
         self.decoder = Decoder(Interpolated(ngrams, 2))
         self._affixes: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
         for form, counts in lexicon.stems.items():
@@ -66,7 +68,8 @@ class MxlTagger:
         return rankings
 
     def _candidates(self, slot: TokenInput) -> list[Candidate]:
-        text, lexicon = slot.text, self.lexicon
+        text = slot.text
+        lexicon = self.lexicon
         options = list(filter(slot.admits, lexicon.analyses(text)))
         options = options or [
             analysis for _, analysis in lexicon.fitting(text) if slot.admits(analysis)
@@ -91,14 +94,14 @@ class MxlTagger:
     def _likelihood(self, form: str, tags: tuple[str, ...]) -> float:
         """The mean of P(tag | first three letters) and P(tag | last three), each backed off."""
         prior = (self._affixes[""][tags] + 1) / (self._affixes[""].total() + 1)
-        shares = []
+        probabilities = []
         for side in (_affixes(form)[:3], _affixes(form)[3:]):
-            share = prior
+            probability = prior
             for affix in side:
                 counts = self._affixes.get(affix, Counter())
-                share = (counts[tags] + share) / (counts.total() + 1)
-            shares.append(share)
-        return sum(shares) / 2
+                probability = (counts[tags] + probability) / (counts.total() + 1)
+            probabilities.append(probability)
+        return sum(probabilities) / 2
 
     def _candidate(self, analysis: Analysis, likelihood: float) -> Candidate:
         tags = tags_of(analysis)

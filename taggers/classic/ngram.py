@@ -11,10 +11,11 @@ class NgramTagger(HmmTagger):
         return self.decode(lattice)[0]
 
     def decode(self, lattice: Lattice) -> tuple[list[int], list[list[float]]]:
-        path, shares = [], []
+        path = []
+        probabilities = []
         history: History = ()
         for candidates in lattice:
-            shares.append(softmax(self.greedy.local_scores(history, candidates)))
-            path.append(shares[-1].index(max(shares[-1])))
+            probabilities.append(softmax(self.greedy.local_scores(history, candidates)))
+            path.append(probabilities[-1].index(max(probabilities[-1])))
             history = self.greedy.step(history, candidates[path[-1]].states)[0]
-        return path, shares
+        return path, probabilities

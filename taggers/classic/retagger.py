@@ -27,7 +27,8 @@ _TEMPLATES = (
     "the tags around are",
     "the two tags before are",
 )
-_MIN_GAIN, _MAX_RULES = 3, 300
+_MIN_GAIN = 3
+_MAX_RULES = 300
 
 
 class Rule(NamedTuple):
@@ -87,7 +88,8 @@ def learn_rules(
     chunks: Sequence[str], analyses: Sequence[Analysis], gold: Sequence[Analysis | None]
 ) -> list[Rule]:
     """Greedily, from a tagger's analyses of text that it was not trained on."""
-    words, answers = _Words(chunks, analyses), [None, None]
+    words = _Words(chunks, analyses)
+    answers = [None, None]
     right: list[Tags | None] = list(answers)
     for analysis, truth in zip(analyses, gold, strict=True):
         tags = {(a, b, len(s.tags)): s.tags for a, b, s in spans(truth or ())}
@@ -137,14 +139,15 @@ class Retagger:
         predicted = iter(labelling.analyses)
         analyses: list[Analysis] = []
         for passage in passages:
-            own = list(islice(predicted, passage.last - passage.first))
-            words = _Words(passage.chunks[passage.first : passage.last], own)
+            first_analyses = list(islice(predicted, passage.last - passage.first))
+            words = _Words(passage.chunks[passage.first : passage.last], first_analyses)
             for rule in self.rules:
                 for at in words.matches(rule):
                     words.tags[at] = rule.new
             tags = iter(words.tags[2:])
             analyses += [
-                tuple(_with_tags(segment, next(tags)) for segment in analysis) for analysis in own
+                tuple(_with_tags(segment, next(tags)) for segment in analysis)
+                for analysis in first_analyses
             ]
         alternatives = {
             at: [

@@ -22,19 +22,19 @@ def run(arguments: Namespace) -> None:
     from taggers.evaluation.statistics import check, corpus_statistics
     from taggers.formats.treebank import Treebank
 
-    sentences, faults, notes = check(arguments.file, arguments.encoding)
+    sentences, errors, notes = check(arguments.file, arguments.encoding)
     figures = corpus_statistics(
         sentences, arguments.against and Treebank([arguments.against], arguments.encoding)
     )
     if arguments.json:
-        show(json.dumps({"faults": faults, "warnings": notes, **figures}))
+        show(json.dumps({"faults": errors, "warnings": notes, **figures}))
     else:
-        for line, message in sorted(faults + [(line, f"warning: {note}") for line, note in notes]):
+        for line, message in sorted(errors + [(line, f"warning: {note}") for line, note in notes]):
             show(f"{arguments.file}:{line}: {message}")
         show("\n".join(f"{name:30}{value}" for name, value in figures.items()))
-    if faults:
+    if errors:
         sys.stdout.flush()
         sys.exit(
-            f"taggers: {arguments.file}: {len(faults)} errors, the first on line "
-            f"{min(faults)[0]}; fix them before training"
+            f"taggers: {arguments.file}: {len(errors)} errors, the first on line "
+            f"{min(errors)[0]}; fix them before training"
         )

@@ -54,6 +54,8 @@ def run(arguments: Namespace) -> None:
         return
     for name, metrics in results.items():
         show(name)
-        for metric, own in ((metric, metrics[metric]) for metric in METRICS):
-            test = f"  {own['difference']:+.2f}, p = {own['p']:.4f}" if "p" in own else ""
-            show(f"  {metric:18} mean {own['mean']:6.2f}  sd {own['sd']:.2f}{test}")
+        for metric, summary in ((metric, metrics[metric]) for metric in METRICS):
+            test = (
+                f"  {summary['difference']:+.2f}, p = {summary['p']:.4f}" if "p" in summary else ""
+            )
+            show(f"  {metric:18} mean {summary['mean']:6.2f}  sd {summary['sd']:.2f}{test}")

@@ -23,12 +23,12 @@ class Combiner:
         ):
             rankings: list[NBest] = []
             for ballot in ballots:
-                winner, shares = self.voter.choose(ballot)
+                winner, probabilities = self.voter.choose(ballot)
                 others = sorted(
-                    (option for option in shares.items() if option[0] != winner),
+                    (option for option in probabilities.items() if option[0] != winner),
                     key=lambda option: -option[1],
                 )
-                rankings.append([(winner, shares.get(winner, 0.0)), *others])
+                rankings.append([(winner, probabilities.get(winner, 0.0)), *others])
                 labelling.segments += segment_probabilities(rankings[-1])
                 labelling.tokens += [rankings[-1][0][1]] * len(winner)
             if is_wanted:

@@ -16,20 +16,22 @@ class OutsideMember:
     def __init__(self, name: str, sentences: Iterable[Sentence], normaliser: Normaliser) -> None:
         self.name = name
         self._segments: dict[int, Segment] = {}
-        parts, offset = [], 0
+        parts = []
+        offset = 0
         for example in Aligner(normaliser).running(sentences):
             parts.append(example.spelling.text)
             self._segments.update(
                 (offset + start, s) for start, _, s in spans(bare(example.analysis or ()))
             )
             offset += len(parts[-1])
-        self._text, self._cursor = "".join(parts), 0
+        self._text = "".join(parts)
+        self._cursor = 0
 
     def label(self, passages: Sequence[Passage], confidence: bool) -> Labelling:
         labelling = Labelling()
         for passage in passages:
-            own = passage.chunks[passage.first : passage.last]
-            for chunk, start in zip(own, self._locate(own), strict=True):
+            chunks = passage.chunks[passage.first : passage.last]
+            for chunk, start in zip(chunks, self._locate(chunks), strict=True):
                 analysis = () if start is None else self._analysis(start, len(chunk))
                 if analysis:
                     labelling.alternatives[len(labelling.ids)] = [(analysis, 1.0)]
@@ -62,7 +64,8 @@ class OutsideMember:
         return start
 
     def _analysis(self, start: int, length: int) -> Analysis:
-        segments, end = [], start + length
+        segments = []
+        end = start + length
         while start < end and start in self._segments:
             segments.append(self._segments[start])
             start += segments[-1].length

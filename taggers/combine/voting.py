@@ -41,7 +41,8 @@ class Reliability:
     def of(self, analysis: Analysis) -> float:
         if not analysis:
             return 0.0
-        tags, overall = tags_of(analysis), self._share("", 0.5)
+        tags = tags_of(analysis)
+        overall = self._share("", 0.5)
         return self._share("+".join(tags), min(self._share(f"tag {tag}", overall) for tag in tags))
 
     def _share(self, key: str, wider: float) -> float:
@@ -60,7 +61,9 @@ class Voter:
     @classmethod
     def learn(cls, cases: Sequence[Case], strategy: str, backoff: int | None = None) -> "Voter":
         members = range(len(cases[0][0].votes))
-        rows, sizes, targets = [], [], []
+        rows = []
+        sizes = []
+        targets = []
         for ballot, gold in cases:
             candidates = ballot.candidates()
             rows += _features(ballot, candidates)
@@ -87,7 +90,8 @@ class Voter:
 
     def choose(self, ballot: Ballot) -> tuple[Analysis, dict[Analysis, float]]:
         """The winner, and the probabilities; none if the strategy abstains."""
-        probabilities, votes = self.probabilities(ballot), ballot.votes
+        probabilities = self.probabilities(ballot)
+        votes = ballot.votes
         tally = Counter(filter(None, votes)).most_common()
         if self.strategy == "agreement":
             return tally[0][0], probabilities if tally[0][1] == len(votes) else {}
@@ -108,9 +112,13 @@ def _features(ballot: Ballot, candidates: list[Analysis]) -> list[list[float]]:
     for candidate in candidates:
         row = [0.0, 0.0]
         for vote, belief in zip(ballot.votes, ballot.beliefs, strict=True):
-            share = min(belief.get(candidate, 0.0), 1.0)
+            probability = min(belief.get(candidate, 0.0), 1.0)
             row += (
-                [math.log(share + 0.003), -math.log(1.001 - share), float(vote == candidate)]
+                [
+                    math.log(probability + 0.003),
+                    -math.log(1.001 - probability),
+                    float(vote == candidate),
+                ]
                 if vote
                 else [0.0] * 3
             )

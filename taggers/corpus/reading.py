@@ -13,7 +13,7 @@ from taggers.document import Sentence
 from taggers.errors import TaggersError
 from taggers.formats import conllu, docx, records, subtitles, web_page
 from taggers.formats.documents import in_running_text
-from taggers.formats.faults import stop_at_first
+from taggers.formats.line_errors import stop_at_first
 from taggers.formats.output import transliterated
 from taggers.formats.tagged import Origin
 from taggers.pipeline.batch import DEFAULT_SCRIPT, Text

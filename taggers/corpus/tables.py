@@ -55,7 +55,8 @@ def write_table(table: Table, kind: str, file: IO[bytes]) -> None:
         if kind == "parquet":
             _write_parquet(table, spool, file)
             return
-        columns, rows = table.columns, table.rows
+        columns = table.columns
+        rows = table.rows
         if columns is None:
             columns = _in_order(_spool(table.rows, spool, lambda batch, name: None), table.last)
             rows = chain.from_iterable(_replayed(spool))
@@ -192,7 +193,7 @@ def _write_parquet(table: Table, spool: IO[bytes], file: IO[bytes]) -> None:
     def common_type(types: set[Any]) -> Any:
         """None for a column of mixed types, which is written as text."""
         try:
-            schemas = [arrow.schema([("", own)]) for own in types]
+            schemas = [arrow.schema([("", column_type)]) for column_type in types]
             unified = arrow.unify_schemas(schemas, promote_options="permissive")[0].type
         except (TypeError, *failures):
             return None

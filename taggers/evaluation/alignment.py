@@ -33,7 +33,9 @@ class LaidOut:
     @classmethod
     def of(cls, sentences: Iterable[Sentence], invisible: bool) -> "LaidOut":
         """With `invisible`, bidi and zero-width marks count too, as they do for the UD scorer."""
-        laid, parts, end = cls(), [], 0
+        laid = cls()
+        parts = []
+        end = 0
         for sentence in sentences:
             first = end
             for token in sentence.tokens:
@@ -89,11 +91,14 @@ def paired_words(gold: list[PlacedWord], system: list[PlacedWord]) -> Iterator[t
 
 def _stretch(gold: list[PlacedWord], system: list[PlacedWord], g: int, s: int) -> tuple[Span, Span]:
     """On each side, the words of a run of overlapping multiword tokens."""
-    sides, at = (gold, system), [g, s]
+    sides = (gold, system)
+    at = [g, s]
     leader = 0 if gold[g].shared else 1
-    token, other = sides[leader][at[leader]], sides[1 - leader][at[1 - leader]]
+    token = sides[leader][at[leader]]
+    other = sides[1 - leader][at[1 - leader]]
     at[1 - leader] += not other.shared and other.start < token.start
-    (g, s), limit = at, token.end
+    (g, s) = at
+    limit = token.end
 
     def within(side: int) -> bool:
         if at[side] == len(sides[side]):

@@ -23,7 +23,9 @@ p[dir] { margin: 0; font-size: 17px }
 mark { background: #ffe08a }
 svg { float: left; margin-right: 2em }
 """
-_WORST, _EXAMPLES, _CONTEXT = 20, 2, 35
+_WORST = 20
+_EXAMPLES = 2
+_CONTEXT = 35
 _NONE = "(none)"
 
 
@@ -113,12 +115,12 @@ def _worst_tokens(errors: list[Outcome]) -> str:
     rows = (
         (
             f"<bdi>{escape(text)}</bdi>",
-            len(own),
-            _analysis(own[0].gold),
-            _analysis(own[0].system),
-            _examples(own),
+            len(errors_of_token),
+            _analysis(errors_of_token[0].gold),
+            _analysis(errors_of_token[0].system),
+            _examples(errors_of_token),
         )
-        for text, own in worst
+        for text, errors_of_token in worst
     )
     return _table(["token", "errors", "gold", "system", "examples"], rows)
 

@@ -140,7 +140,9 @@ class Comparison:
 
     def scores(self, known: Collection[str] | None = None) -> dict[str, float]:
         """`known` is the training data's tokens, for the known and unknown figures."""
-        gold, system, outcomes = self.gold, self.system, self.outcomes
+        gold = self.gold
+        system = self.system
+        outcomes = self.outcomes
         tagged = self._tag_f1(lambda g, s: self.tag(g) == s.pos)
         scores = {
             "Tokens": _f1(gold.tokens, system.tokens),
@@ -224,7 +226,8 @@ def reliability(
     confidences: Sequence[float], right: Sequence[bool]
 ) -> list[tuple[float, float, int]]:
     """The mean confidence, the accuracy and the size of each of ten equal bins that is used."""
-    sure, correct = np.array(confidences), np.array(right)
+    sure = np.array(confidences)
+    correct = np.array(right)
     bins = np.minimum((sure * 10).astype(int), 9)
     return [
         (float(sure[bins == b].mean()), float(correct[bins == b].mean()), int((bins == b).sum()))

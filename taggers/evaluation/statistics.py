@@ -109,7 +109,9 @@ def corpus_statistics(
         "tags per word": mean((len(tags[word.form]) for word in words), len(words)),
         "tags per word type": mean(map(len, tags.values()), len(tags)),
         "ambiguous words %": mean((len(tags[word.form]) > 1 for word in words), len(words), 100),
-        "ambiguous word types %": mean((len(own) > 1 for own in tags.values()), len(tags), 100),
+        "ambiguous word types %": mean(
+            (len(word_tags) > 1 for word_tags in tags.values()), len(tags), 100
+        ),
         "word types by number of tags": dict(sorted(Counter(map(len, tags.values())).items())),
         "tokens by number of segments": dict(
             sorted(Counter(len(token.words) for token in tokens).items())
@@ -117,10 +119,8 @@ def corpus_statistics(
     }
     if against is not None:
         seen = [token for sentence in against for token in sentence.tokens]
-        texts, forms = (
-            {token.text for token in seen},
-            {word.form for token in seen for word in token.words},
-        )
+        texts = {token.text for token in seen}
+        forms = {word.form for token in seen for word in token.words}
         found["unknown tokens %"] = mean(
             (token.text not in texts for token in tokens), len(tokens), 100
         )

@@ -23,4 +23,6 @@ def _label_names(token: Token, scheme: str) -> list[str]:
     if len(tags) != len(segments):
         tags = [(word.pos,) for _, word in segments]
     pairs = zip(segments, tags, strict=True)
-    return label_names(tuple(Segment(len(text), own) for (text, _), own in pairs), scheme)
+    return label_names(
+        tuple(Segment(len(text), segment_tags) for (text, _), segment_tags in pairs), scheme
+    )

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import chain, islice
 
 from taggers.document import Sentence, Word, sentence_of
-from taggers.formats.faults import Report
+from taggers.formats.line_errors import Report
 
 NO_SPACE = "SpaceAfter=No"
 OPEN_CUTS = "Cuts=Open"
@@ -38,7 +38,8 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
             if not has_upos and any(word.xpos for word in sentence.words):
                 sentence.universal = False
                 for word in sentence.words:
-                    word.pos, word.xpos = word.xpos or "_", None
+                    word.pos = word.xpos or "_"
+                    word.xpos = None
             yield sentence
 
 
@@ -55,7 +56,8 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
             rows.append(line)
         elif has_words:
             yield first, rows
-            rows, has_words = [], False
+            rows = []
+            has_words = False
         elif rows:
             rows.append("")
     if has_words:
@@ -71,7 +73,7 @@ def word_lines(sentence: Sentence) -> list[int]:
 
 def _sentence(rows: list[str], first: int, report: Report) -> list[Sentence]:
     tokens: list[tuple[str, list[Word], bool]] = []
-    faults: list[tuple[int, str]] = []
+    errors: list[tuple[int, str]] = []
     open_tokens = []
     count = range_end = range_line = 0
     for number, row in enumerate(rows, first):
@@ -79,8 +81,8 @@ def _sentence(rows: list[str], first: int, report: Report) -> list[Sentence]:
             continue
         cells = [cell.strip(" ") for cell in row.rstrip().split("\t")]
         parsed = _ID.fullmatch(cells[0])
-        if fault := _row_fault(cells, parsed, count):
-            faults.append((number, fault))
+        if error := _row_error(cells, parsed, count):
+            errors.append((number, error))
             if parsed is None or not parsed[2]:
                 count = int(parsed[1]) if parsed else count + 1
             continue
@@ -88,8 +90,9 @@ def _sentence(rows: list[str], first: int, report: Report) -> list[Sentence]:
         space = NO_SPACE not in cells[9]
         if parsed[2] == "-":
             if count < range_end:
-                faults.append((number, "this range overlaps the one before; renumber it"))
-            range_end, range_line = int(parsed[3]), number
+                errors.append((number, "this range overlaps the one before; renumber it"))
+            range_end = int(parsed[3])
+            range_line = number
             tokens.append((cells[1], [], space))
         elif not parsed[2]:
             count += 1
@@ -99,20 +102,21 @@ def _sentence(rows: list[str], first: int, report: Report) -> list[Sentence]:
                 tokens.append((cells[1], [], space))
             tokens[-1][1].append(_word(cells))
     if count < range_end:
-        faults.append((range_line, "this range runs past its sentence; add its words or fix it"))
-    for number, fault in faults:
-        report(number, fault)
-    if faults or not tokens:
+        errors.append((range_line, "this range runs past its sentence; add its words or fix it"))
+    for number, error in errors:
+        report(number, error)
+    if errors or not tokens:
         return []
     sentence = sentence_of(_spaced_as_text(tokens, rows))
     for at in open_tokens:
         sentence.tokens[at].open_cuts = True
     sentence.starts_paragraph = any(map(_PARAGRAPH.match, rows))
-    sentence.rows, sentence.line = [row for row in rows if row], first
+    sentence.rows = [row for row in rows if row]
+    sentence.line = first
     return [sentence]
 
 
-def _row_fault(cells: list[str], parsed: re.Match[str] | None, count: int) -> str:
+def _row_error(cells: list[str], parsed: re.Match[str] | None, count: int) -> str:
     if len(cells) != 10:
         return f"expected 10 columns but found {len(cells)}; separate them by tabs, with _ for none"
     if parsed is None:

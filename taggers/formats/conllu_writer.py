@@ -53,7 +53,8 @@ def named(sentence: TaggedSentence, name: str, min_confidence: float = 0.0) -> s
     """The sentence's comments and rows, with `name` as its `sent_id`."""
     if sentence.given:
         return _written_over(sentence.given, min_confidence)
-    entries, gaps = sentence.entries, sentence.gaps
+    entries = sentence.entries
+    gaps = sentence.gaps
     rows = sentence.rendered(_rows)
     doubts = sentence.doubts(min_confidence) if min_confidence else {}
     unusual = {len(gaps) - 1} if gaps[-1] != " " or sentence.ends_text else set()

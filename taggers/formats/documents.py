@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from taggers.document import UD_TAGS, Document, Sentence, Token, Word
 from taggers.formats import conllu, conllu_writer, html
-from taggers.formats.faults import stop_at_first
+from taggers.formats.line_errors import stop_at_first
 from taggers.formats.spacing import SPACES_AFTER, SPACES_BEFORE, unescaped
 from taggers.formats.tagged import TaggedSentence
 from taggers.formats.terms import TermKind, term_of

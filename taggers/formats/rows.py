@@ -10,7 +10,7 @@ from typing import Any
 from taggers.document import Sentence, Word, sentence_of
 from taggers.errors import TaggersError
 from taggers.formats import conllu
-from taggers.formats.faults import Report
+from taggers.formats.line_errors import Report
 from taggers.text.letters import without_diacritics
 
 _HUB_NAME = re.compile(
@@ -78,7 +78,9 @@ def read(source: Any, report: Report, role: str) -> Iterator[Sentence]:
         row = dict(row) if isinstance(row, Mapping) else {}
         for column, known in names.items():
             row[column] = [None if n is None or n < 0 else known[n] for n in row[column] or []]
-        forms, tags = (next((row[c] for c in own if c in row), None) for own in (_FORMS, _TAGS))
+        forms, tags = (
+            next((row[c] for c in columns if c in row), None) for columns in (_FORMS, _TAGS)
+        )
         if error := _error(forms, tags):
             report(number, error)
         elif forms and tags:
@@ -97,8 +99,8 @@ def _error(forms: Any, tags: Any) -> str:
     return "" if all(isinstance(form, str) for form in forms) else "a word is not text; fix the row"
 
 
-def _report_row(report: Report, row: int, _line: int, fault: str) -> None:
-    report(row, fault)
+def _report_row(report: Report, row: int, _line: int, error: str) -> None:
+    report(row, error)
 
 
 def _sentence(
@@ -148,7 +150,8 @@ def _covered(token: str, forms: list[str], tags: list[str]) -> int:
             break
         size += 1
         written += "" if form in ("ה_", "_של_") else form.strip("_")
-    plain_token, plain_words = without_diacritics(token), without_diacritics(written)
+    plain_token = without_diacritics(token)
+    plain_words = without_diacritics(written)
     is_restored = size and forms[size - 1].startswith("_")
     likeness = SequenceMatcher(None, plain_token, plain_words).ratio()
     return size if size >= 2 and (is_restored or likeness >= 0.7) else 0

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from taggers.document import Sentence, Word, sentence_of
-from taggers.formats.faults import Mismatch, Report
+from taggers.formats.line_errors import Mismatch, Report
 
 _HEADER = re.compile(r"(?i)(?:.*\t)?.*(?:tok|seg|word|form).*\t.*(?:pos|tag|label).*")
 _QUOTED = re.compile(r'"(?![+])(?:[^"]|"")+"')
@@ -70,8 +70,8 @@ def _rows(lines: Iterable[str], report: Report) -> Iterator[LexiconEntry]:
         if not words:
             mismatch = f"{segments!r} does not match {tags!r}"
             report(number, Mismatch(f"{mismatch}; give each segment one tag"))
-        elif fault := _annotate(words, notes):
-            report(number, fault)
+        elif error := _annotate(words, notes):
+            report(number, error)
         else:
             yield LexiconEntry(number, text or "".join(word.form for word in words), words)
 

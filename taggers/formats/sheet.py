@@ -8,7 +8,7 @@ from typing import Any
 
 from taggers.document import UD_TAGS, Sentence, Word, sentence_of
 from taggers.formats.delimited import Row
-from taggers.formats.faults import Report
+from taggers.formats.line_errors import Report
 from taggers.formats.tagged import Origin, Request, TaggedSentence
 
 COLUMNS = (

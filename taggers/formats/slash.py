@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 
 from taggers.document import Sentence, Word, sentence_of
-from taggers.formats.faults import Report
+from taggers.formats.line_errors import Report
 from taggers.formats.tagged import Entry, Origin, Request, TaggedSentence
 
 _SPECIAL = re.compile(r"([\\/+])")
@@ -45,7 +45,8 @@ def read(lines: Iterable[str], report: Report) -> Iterator[Sentence]:
             report(number, f"{item[:30]!r} lacks a word or a tag; write it as word/TAG")
         if tokens and not faulty:
             sentence = sentence_of([("".join(w.form for w in ws), ws, True) for _, ws in tokens])
-            sentence.line, sentence.starts_paragraph = number, True
+            sentence.line = number
+            sentence.starts_paragraph = True
             yield sentence
 
 

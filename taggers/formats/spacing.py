@@ -2,7 +2,8 @@
 
 import re
 
-SPACES_AFTER, SPACES_BEFORE = "SpacesAfter", "SpacesBefore"
+SPACES_AFTER = "SpacesAfter"
+SPACES_BEFORE = "SpacesBefore"
 
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": r"\\"}
 _CHARACTERS = {escape: char for char, escape in _ESCAPES.items()}

@@ -38,7 +38,9 @@ def _cues(lines: Iterable[str]) -> Iterator[tuple[int, int, str]]:
             is_name = TIMING.match(following) and (at == 0 or line.isdecimal())
             if timing := TIMING.match(line):
                 yield from _cue(start, end, said)
-                start, end, said = _seconds(timing.groups()[:3]), _seconds(timing.groups()[3:]), []
+                start = _seconds(timing.groups()[:3])
+                end = _seconds(timing.groups()[3:])
+                said = []
             elif not is_name:
                 said.append(html.unescape(_MARKUP.sub("", line)).strip())
         yield from _cue(start, end, said)

@@ -14,7 +14,7 @@ from typing import Any
 from taggers.document import Sentence
 from taggers.errors import TaggersError
 from taggers.formats import conllu, delimited, records, rows, segment_table, sheet, slash
-from taggers.formats.faults import Report, stop_at_first
+from taggers.formats.line_errors import Report, stop_at_first
 from taggers.support.files import StrPath
 from taggers.text.encoding import STDIN, lines_of, lines_with_ends, name_of, opened, read_blocks
 
@@ -176,7 +176,8 @@ class Treebank:
         is_mapped = False
         for word in sentence.words:
             if self.column == "xpos":
-                word.pos, word.xpos = word.xpos or word.pos, None
+                word.pos = word.xpos or word.pos
+                word.xpos = None
             is_mapped |= word.pos in self.tag_map
             word.pos = self.tag_map.get(word.pos, word.pos)
             if word.pos in self.unknown:

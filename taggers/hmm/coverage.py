@@ -35,8 +35,8 @@ def coverage_report(lexical: LexicalModel, gold: Tokens) -> dict[str, Any]:
             )
     return {
         name: {
-            key: value if key == "tokens" else round(value / own["tokens"], 2)
-            for key, value in own.items()
+            key: value if key == "tokens" else round(value / tally["tokens"], 2)
+            for key, value in tally.items()
         }
-        for name, own in sorted(counts.items(), key=lambda item: -item[1]["tokens"])
+        for name, tally in sorted(counts.items(), key=lambda item: -item[1]["tokens"])
     }

@@ -17,7 +17,8 @@ class FrameFeatures:
     """What the token itself taught the lexicon is left out of them."""
 
     def __init__(self, lexicon: TreebankLexicon, lemmas: dict[str, dict[str, int]]) -> None:
-        self.lexicon, self.lemmas = lexicon, lemmas
+        self.lexicon = lexicon
+        self.lemmas = lemmas
         self._numbers = {frame: number for number, frame in enumerate(lexicon.frames)}
         self._min_frames = min(3, lexicon.frames.total() // 4000)
 
@@ -25,13 +26,13 @@ class FrameFeatures:
         self, text: str, readings: Sequence[Reading]
     ) -> Iterator[tuple[Analysis, list[str]]]:
         seen = self.lexicon.tokens.get(text, Counter())
-        own_stems, own_lemmas = (
-            self.lexicon.stem_counts(text, seen),
-            lemma_tags(text, seen, readings),
-        )
+        own_stems = self.lexicon.stem_counts(text, seen)
+        own_lemmas = lemma_tags(text, seen, readings)
         for frame, analysis in self.lexicon.fitting(text):
-            start, stem = len(frame.prefix_text), analysis[len(frame.prefix)]
-            form, tag = form_of(text[start : start + stem.length], stem), "+".join(frame.tags)
+            start = len(frame.prefix_text)
+            stem = analysis[len(frame.prefix)]
+            form = form_of(text[start : start + stem.length], stem)
+            tag = "+".join(frame.tags)
             counts = self.stem_counts(form, own_stems)
             with_tag = counts.get(frame.tags, 0)
             if not with_tag and self.needs_known_stem(frame):
@@ -50,17 +51,20 @@ class FrameFeatures:
                     features += [f"c{reading.category} {tag} {shape}", f"l{min(uses, 3)} {shape}"]
             yield analysis, list(dict.fromkeys(features))
 
-    def stem_counts(self, form: str, own: Mapping[tuple[str, tuple[str, ...]], int]) -> StemCounts:
+    def stem_counts(
+        self, form: str, left_out: Mapping[tuple[str, tuple[str, ...]], int]
+    ) -> StemCounts:
         counts: StemCounts = self.lexicon.stems.get(form, {})
-        if not own or not counts:
+        if not left_out or not counts:
             return counts
-        return {tags: count - own.get((form, tags), 0) for tags, count in counts.items()}
+        return {tags: count - left_out.get((form, tags), 0) for tags, count in counts.items()}
 
     def needs_known_stem(self, frame: Frame) -> bool:
         return self.lexicon.frames[frame] < self._min_frames and bool(frame.prefix or frame.suffix)
 
     def of_frame(self, frame: Frame, has_readings: bool) -> list[str]:
-        tag, start = "+".join(frame.tags), len(frame.prefix_text)
+        tag = "+".join(frame.tags)
+        start = len(frame.prefix_text)
         return [
             f"f{self._numbers[frame]}" if self.lexicon.frames[frame] > 2 else "rare",
             "s" + "+".join(frame.all_tags),
@@ -78,7 +82,9 @@ def of_counts(tag: str, with_tag: int, total: int, length: int) -> list[str]:
 
 def of_form(form: str) -> list[str]:
     """Each becomes a feature when the tag is put after its first character."""
-    length, first, last_two = len(form), form[:1], form[-2:]
+    length = len(form)
+    first = form[:1]
+    last_two = form[-2:]
     return [
         f"n{min(length, 9)}",
         f"<{first} {length}",

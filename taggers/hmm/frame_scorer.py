@@ -41,7 +41,8 @@ class _Cut(NamedTuple):
 
 class FrameScorer:
     def __init__(self, features: FrameFeatures, weights: dict[str, float]) -> None:
-        self.features, self.weights = features, weights
+        self.features = features
+        self.weights = weights
         self._tags = {"+".join(frame.tags) for frame in features.lexicon.frames}
         self._by_form: dict[str, Row] = {}
         self._by_signature: dict[str, Row] = {}
@@ -59,14 +60,17 @@ class FrameScorer:
     def __call__(
         self, text: str, readings: Sequence[Reading]
     ) -> tuple[list[float], list[Analysis]]:
-        features, lexicon = self.features, self.features.lexicon
+        features = self.features
+        lexicon = self.features.lexicon
         seen = lexicon.tokens.get(text)
         own_stems = lexicon.stem_counts(text, seen) if seen else {}
         own_lemmas = lemma_tags(text, seen, readings) if seen else set()
         by_sequence = [
             self._by_signature.get(s, _NONE) for s in dict.fromkeys(map(signature, readings))
         ]
-        scores, analyses, has_readings = [], [], bool(readings)
+        scores = []
+        analyses = []
+        has_readings = bool(readings)
         for number in lexicon.cut_numbers(text):
             if not (cut := self._cuts[number, len(text)]):
                 continue
@@ -76,9 +80,11 @@ class FrameScorer:
             options = [o for o in cut.options if not o.needs_known_stem or counts.get(o.tags)]
             if not options:
                 continue
-            total, length = sum(counts.values()), min(len(form), 4)
+            total = sum(counts.values())
+            length = min(len(form), 4)
             rows = list(filter(None, map(self._by_form.get, of_form(form))))
-            plain, special = 0.0, _NONE
+            plain = 0.0
+            special = _NONE
             if fitting := [reading for reading in readings if start <= reading.prefix]:
                 shapes = [(r.prefix - start, r.suffix - len(text) + end) for r in fitting]
                 categories = dict.fromkeys(zip([r.category for r in fitting], shapes, strict=True))
@@ -98,7 +104,7 @@ class FrameScorer:
         return scores, analyses
 
     def _lemma_weights(
-        self, readings: list[Reading], shapes: list[tuple[int, int]], own: set[tuple[str, str]]
+        self, readings: list[Reading], shapes: list[tuple[int, int]], left_out: set[tuple[str, str]]
     ) -> tuple[float, Row]:
         """For a tag that none of the lemmas has had, and for each of the others."""
         lemmas = [
@@ -110,7 +116,7 @@ class FrameScorer:
 
         def weight(tag: str) -> float:
             names = [
-                f"l{min(uses.get(tag, 0) - ((lemma, tag) in own), 3)} {shape}"
+                f"l{min(uses.get(tag, 0) - ((lemma, tag) in left_out), 3)} {shape}"
                 for lemma, uses, shape in lemmas
             ]
             return self._sum(dict.fromkeys(names))
@@ -118,16 +124,17 @@ class FrameScorer:
         return weight(""), {tag: weight(tag) for tag in {t for _, uses, _ in lemmas for t in uses}}
 
     def _cut(self, key: tuple[int, int]) -> _Cut | tuple[()]:
-        frames, length = self.features.lexicon.cuts[key[0]], key[1]
+        frames = self.features.lexicon.cuts[key[0]]
+        length = key[1]
         if not (stem := frames[0].stem(length)):
             return ()
         options = [self._option(frame, stem) for frame in frames]
         return _Cut(len(frames[0].prefix_text), stem, options)
 
     def _option(self, frame: Frame, stem: Segment) -> _Option:
-        own = Segment(stem.length, frame.tags, stem.rewrites, frame.boundary)
+        tagged_stem = Segment(stem.length, frame.tags, stem.rewrites, frame.boundary)
         return _Option(
-            (*frame.prefix, own, *frame.suffix),
+            (*frame.prefix, tagged_stem, *frame.suffix),
             frame.tags,
             "+".join(frame.tags),
             sequence_of(frame),

@@ -43,7 +43,10 @@ class Guesser:
                 lemmas[lemma][tag] += 1
         blank = cls(lexicon, {}, {lemma: dict(tags) for lemma, tags in lemmas.items()})
         names: dict[str, int] = {}
-        columns, ends, sizes, targets = [], [0], [], []
+        columns = []
+        ends = [0]
+        sizes = []
+        targets = []
         types = list(lexicon.tokens)
         for text in random.Random(0).sample(types, min(len(types), _TRAINING_TYPES)):
             seen = lexicon.tokens[text]
@@ -75,12 +78,13 @@ class Guesser:
     ) -> dict[Analysis, float]:
         """The probability of each analysis that has the share `least` of the best one's."""
         scores, analyses = self._scorer(text, readings)
-        top, found = max(scores, default=0.0), dict[Analysis, float]()
+        top = max(scores, default=0.0)
+        found = dict[Analysis, float]()
         odds = [math.exp(score - top) for score in scores]
         total = sum(odds)
-        for analysis, own in zip(analyses, odds, strict=True):
-            if own >= least:
-                found[analysis] = found.get(analysis, 0.0) + own / total
+        for analysis, weight in zip(analyses, odds, strict=True):
+            if weight >= least:
+                found[analysis] = found.get(analysis, 0.0) + weight / total
         return found
 
     def candidates(

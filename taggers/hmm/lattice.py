@@ -30,12 +30,15 @@ class Decoder:
     def step(self, history: History, states: tuple[str, ...]) -> tuple[History, float]:
         if known := self._steps.get(history, {}).get(states):
             return known
-        after, score, memory = history, 0.0, self.transitions.order - 1
+        after = history
+        score = 0.0
+        memory = self.transitions.order - 1
         for state in states:
             score += math.log(self.transitions.probability(after, state))
             after = (*after, state)[-memory:] if memory else ()
         if self._size > 300_000:
-            self._steps, self._size = {}, 0
+            self._steps = {}
+            self._size = 0
         self._steps.setdefault(history, {})[states] = after, score
         self._size += 1
         return after, score
@@ -45,7 +48,8 @@ class Decoder:
         # For each history: the best score, the last candidate, and the same for the token before.
         best: dict[History, tuple[float, int, Any]] = {(): (0.0, 0, None)}
         for candidates in lattice:
-            earlier, best = best, {}
+            earlier = best
+            best = {}
             for history, trail in earlier.items():
                 steps = self._steps.get(history, {})
                 for number, (_, states, emission) in enumerate(candidates):
@@ -53,7 +57,8 @@ class Decoder:
                     score += trail[0] + emission
                     if (rival := best.get(after)) is None or score > rival[0]:
                         best[after] = score, number, trail
-        path, trail = [], max(best.values(), key=lambda trail: trail[0])
+        path = []
+        trail = max(best.values(), key=lambda trail: trail[0])
         while trail[2]:
             path.append(trail[1])
             trail = trail[2]
@@ -87,11 +92,14 @@ class Trellis:
         self._ahead: list[dict[History, float]] = [{edge[2]: 0.0 for edge in layers[-1]}]
         self._best: list[dict[History, Edge]] = []
         for edges in reversed(layers):
-            later, scores, best = self._ahead[-1], dict[History, float](), {}
+            later = self._ahead[-1]
+            scores = dict[History, float]()
+            best = {}
             for edge in edges:
                 score = edge[3] + later[edge[2]]
                 if edge[0] not in scores or score > scores[edge[0]]:
-                    scores[edge[0]], best[edge[0]] = score, edge
+                    scores[edge[0]] = score
+                    best[edge[0]] = edge
             self._ahead.append(scores)
             self._best.append(best)
         self._ahead.reverse()
@@ -141,22 +149,23 @@ class Trellis:
             for edges, here, later in zip(self.layers, self._ahead, self._ahead[1:], strict=False)
         ]
         backward = [dict.fromkeys(self._ahead[-1], 1.0)]
-        for edges, own, here in zip(
+        for edges, edge_weights, here in zip(
             self.layers[::-1], weights[::-1], self._ahead[-2::-1], strict=True
         ):
             sums = dict.fromkeys(here, 0.0)
-            for (before, _, after, _), weight in zip(edges, own, strict=True):
+            for (before, _, after, _), weight in zip(edges, edge_weights, strict=True):
                 sums[before] += weight * backward[-1][after]
             peak = max(sums.values())
             backward.append({history: value / peak for history, value in sums.items()})
         forward: dict[History, float] = {(): 1.0}
         posteriors = []
-        for edges, own, later in zip(self.layers, weights, backward[-2::-1], strict=True):
-            shares, sums = [0.0] * (edges[-1][1] + 1), dict.fromkeys(later, 0.0)
-            for (before, number, after, _), weight in zip(edges, own, strict=True):
+        for edges, edge_weights, later in zip(self.layers, weights, backward[-2::-1], strict=True):
+            probabilities = [0.0] * (edges[-1][1] + 1)
+            sums = dict.fromkeys(later, 0.0)
+            for (before, number, after, _), weight in zip(edges, edge_weights, strict=True):
                 sums[after] += forward[before] * weight
-                shares[number] += forward[before] * weight * later[after]
-            total = sum(shares)
-            posteriors.append([share / total for share in shares])
+                probabilities[number] += forward[before] * weight * later[after]
+            total = sum(probabilities)
+            posteriors.append([probability / total for probability in probabilities])
             forward = {history: value / total for history, value in sums.items()}
         return posteriors

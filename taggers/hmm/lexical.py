@@ -28,13 +28,12 @@ class LexicalModel:
         self, settings: HmmSettings, guesser: Guesser, proposer: Proposer, estimated: Counts
     ) -> None:
         """`estimated` holds counts from raw text, already weighted against the treebank's."""
-        self.settings, self.guesser, self.proposer, self.estimated = (
-            settings,
-            guesser,
-            proposer,
-            estimated,
-        )
-        self.lexicon, self.analysers = guesser.lexicon, Analysers(settings.analysers)
+        self.settings = settings
+        self.guesser = guesser
+        self.proposer = proposer
+        self.estimated = estimated
+        self.lexicon = guesser.lexicon
+        self.analysers = Analysers(settings.analysers)
         self.states = States.of(self.lexicon, settings)
         self._emitted: dict[str, dict[str, float]] = defaultdict(dict)
         self._runs: dict[tuple[str, ...], float] = {}
@@ -83,10 +82,8 @@ class LexicalModel:
     @classmethod
     def from_json(cls, data: dict[str, Any], settings: HmmSettings) -> "LexicalModel":
         lexicon = TreebankLexicon.from_json(data["lexicon"])
-        guesser, proposer = (
-            Guesser(lexicon, data["weights"], data["lemmas"]),
-            Proposer(lexicon, data["categories"], data["name_tag"]),
-        )
+        guesser = Guesser(lexicon, data["weights"], data["lemmas"])
+        proposer = Proposer(lexicon, data["categories"], data["name_tag"])
         return cls(settings, guesser, proposer, counts_from_json(data["estimated"]))
 
     def candidates(self, slots: Sequence[TokenInput]) -> list[list[Candidate]]:
@@ -100,15 +97,17 @@ class LexicalModel:
     def _propose(self, slot: TokenInput, readings: list[Reading]) -> list[Candidate]:
         text = slot.text
         least = 0.0 if slot.segments else _LEAST
-        if self.settings.unknown == "affixes" and (shares := self.shares(text, readings, least)):
-            ranked = sorted(filter(slot.admits, shares), key=shares.__getitem__, reverse=True)[
-                :_MOST
-            ]
+        if self.settings.unknown == "affixes" and (
+            probabilities := self.posteriors(text, readings, least)
+        ):
+            ranked = sorted(
+                filter(slot.admits, probabilities), key=probabilities.__getitem__, reverse=True
+            )[:_MOST]
             if ranked:
                 return [
-                    self.candidate(text, a, shares[a])
+                    self.candidate(text, a, probabilities[a])
                     for a in ranked
-                    if shares[a] >= _LEAST * shares[ranked[0]]
+                    if probabilities[a] >= _LEAST * probabilities[ranked[0]]
                 ]
         names = self.proposer.names(text)
         options = (
@@ -118,17 +117,17 @@ class LexicalModel:
         )
         return [self.candidate(text, analysis, 1 / len(options)) for analysis in options]
 
-    def shares(
+    def posteriors(
         self, text: str, readings: Sequence[Reading], least: float = 0.0
     ) -> dict[Analysis, float]:
         """P(analysis | token): its counts, plus lambda spread as the guesser would spread it."""
-        shares: dict[Analysis, float] = defaultdict(float, self.lexicon.tokens.get(text, {}))
+        probabilities: dict[Analysis, float] = defaultdict(float, self.lexicon.tokens.get(text, {}))
         for analysis, count in self.estimated.get(text, {}).items():
-            shares[analysis] += count
+            probabilities[analysis] += count
         for analysis, probability in self.guesser.guess(text, readings, least).items():
-            shares[analysis] += max(self.settings.smoothing, 1e-6) * probability
-        total = sum(shares.values())
-        return {analysis: count / total for analysis, count in shares.items() if count}
+            probabilities[analysis] += max(self.settings.smoothing, 1e-6) * probability
+        total = sum(probabilities.values())
+        return {analysis: count / total for analysis, count in probabilities.items() if count}
 
     def emission(self, state: str, form: str) -> float:
         """P(form | state), with lambda added to each seen form and to one for all others."""
@@ -136,7 +135,7 @@ class LexicalModel:
         count = self._emitted.get(state, {}).get(form, 0) + smoothing
         return count / (self._totals.get(state, 0) + smoothing * (len(self.forms) + 1))
 
-    def candidate(self, text: str, analysis: Analysis, share: float) -> Candidate:
+    def candidate(self, text: str, analysis: Analysis, probability: float) -> Candidate:
         units = self.states.units(text, analysis)
         states = tuple(state for state, _ in units)
         if self.settings.unknown == "proper":
@@ -146,5 +145,5 @@ class LexicalModel:
         # By Bayes: P(token | states) = P(states | token) P(token) / P(states).
         seen = sum(self.lexicon.tokens.get(text, {}).values())
         return Candidate(
-            analysis, states, math.log(share * (seen + 0.5) / (self._runs.get(states, 0) + 1))
+            analysis, states, math.log(probability * (seen + 0.5) / (self._runs.get(states, 0) + 1))
         )

@@ -37,7 +37,8 @@ class Frame(NamedTuple):
     def of(cls, text: str, analysis: Analysis) -> "Frame":
         at = stem_index(analysis)
         start, end, stem = list(spans(analysis))[at]
-        letters, rewrites = text[start:end], stem.rewrites
+        letters = text[start:end]
+        rewrites = stem.rewrites
         changed = [i for i, rewrite in enumerate(rewrites) if rewrite != KEEP]
         head = max((i + 1 for i in changed if 2 * i + 1 < len(letters)), default=0)
         tail = min((i for i in changed if i >= head), default=len(letters))

@@ -69,7 +69,8 @@ class Katz(_Counts):
         return seen.get(state) or back_off * self.probability(history[1:], state)
 
     def _table(self, history: History) -> tuple[dict[str, float], float]:
-        discounts, total = self._discounts[len(history) + 1], self.totals[history]
+        discounts = self._discounts[len(history) + 1]
+        total = self.totals[history]
         kept = {
             state: discounts.get(count, 1) * count
             for state, count in self.following[history].items()
@@ -103,11 +104,14 @@ class Interpolated(_Counts):
         for ngram, count in counts.items():
             if len(ngram) == order:
                 tails = [ngram[order - size :] for size in range(1, order + 1)]
-                shares = [(counts[tail] - 1) / max(self.totals[tail[:-1]] - 1, 1) for tail in tails]
-                self._weights[shares.index(max(shares))] += count
+                probabilities = [
+                    (counts[tail] - 1) / max(self.totals[tail[:-1]] - 1, 1) for tail in tails
+                ]
+                self._weights[probabilities.index(max(probabilities))] += count
 
     def probability(self, history: History, state: str) -> float:
-        total, weight = self._weights[0] * self.unigram(state), self._weights[0]
+        total = self._weights[0] * self.unigram(state)
+        weight = self._weights[0]
         for size in range(1, len(history) + 1):
             if (tail := history[-size:]) in self.following:
                 total += (

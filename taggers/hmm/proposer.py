@@ -25,8 +25,8 @@ def learn_categories(
                 numbers[f] for f in frames if len(f.prefix_text) <= reading.prefix
             )
     return {
-        name: [n for n, count in own.items() if count >= _MIN_SHARE * own.total()]
-        for name, own in votes.items()
+        name: [n for n, count in counts.items() if count >= _MIN_SHARE * counts.total()]
+        for name, counts in votes.items()
     }
 
 
@@ -34,7 +34,9 @@ class Proposer:
     def __init__(
         self, lexicon: TreebankLexicon, categories: dict[str, list[int]], name_tag: str
     ) -> None:
-        self.lexicon, self.categories, self.name_tag = lexicon, categories, name_tag
+        self.lexicon = lexicon
+        self.categories = categories
+        self.name_tag = name_tag
         self._frames = list(lexicon.frames)
 
     def known(self, text: str, readings: Sequence[Reading]) -> list[Analysis]:

@@ -40,7 +40,8 @@ class States:
 
     def units(self, text: str, analysis: Analysis) -> list[tuple[str, str]]:
         """(state, what it emits) for each step through the token."""
-        level, words = self.settings.level, words_of(text, analysis)
+        level = self.settings.level
+        words = words_of(text, analysis)
         units = [
             (f"{tag}:{form}" if (tag, form) in self.lexicalised else tag, form)
             for tag, form in words
@@ -60,7 +61,8 @@ def _with_articles(units: list[tuple[str, str]]) -> list[tuple[str, str]]:
     for state, form in units:
         if joined and joined[-1][1] in _ARTICLES:
             article = joined.pop()
-            state, form = f"{article[0].partition(':')[0]}-{state}", article[1].strip("_") + form
+            state = f"{article[0].partition(':')[0]}-{state}"
+            form = article[1].strip("_") + form
         elif form.startswith("ال") and len(form) > 3 and ":" not in state:
             state = f"DET-{state}"
         joined.append((state, form))

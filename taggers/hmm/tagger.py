@@ -26,7 +26,10 @@ class HmmTagger:
         threshold: float | None = None,
     ) -> None:
         """`helper` widens the lexicon, in sentences that score under any `threshold`."""
-        self.lexical, self.ngrams, self.helper, self.threshold = lexical, ngrams, helper, threshold
+        self.lexical = lexical
+        self.ngrams = ngrams
+        self.helper = helper
+        self.threshold = threshold
         self.settings = lexical.settings
         self.decoder = Decoder(Katz(ngrams, self.settings.order))
         self.greedy = Decoder(Interpolated(ngrams, self.settings.order))
@@ -52,12 +55,18 @@ class HmmTagger:
         )
 
     def rank(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[NBest]]:
-        return [list(map(ranking_of, own, *self.decode(own))) for own in self._lattices(sequences)]
+        return [
+            list(map(ranking_of, lattice, *self.decode(lattice)))
+            for lattice in self._lattices(sequences)
+        ]
 
     def choose(self, sequences: Sequence[Sequence[TokenInput]]) -> list[list[Analysis]]:
         return [
-            [candidates[at].analysis for candidates, at in zip(own, self.path(own), strict=True)]
-            for own in self._lattices(sequences)
+            [
+                candidates[at].analysis
+                for candidates, at in zip(lattice, self.path(lattice), strict=True)
+            ]
+            for lattice in self._lattices(sequences)
         ]
 
     def _lattices(self, sequences: Sequence[Sequence[TokenInput]]) -> Iterator[Lattice]:
@@ -99,19 +108,21 @@ class HmmTagger:
         for at, ranking in self.helper.label([passage], False).alternatives.items():
             have = {candidate.analysis for candidate in lattice[at]}
             new = [
-                (bare(analysis), share)
-                for analysis, share in ranking
-                if share > 0.1 and bare(analysis) not in have
+                (bare(analysis), probability)
+                for analysis, probability in ranking
+                if probability > 0.1 and bare(analysis) not in have
             ]
             lattice[at] = lattice[at] + [
-                self.lexical.candidate(slots[at].text, a, share / 2) for a, share in new
+                self.lexical.candidate(slots[at].text, a, probability / 2) for a, probability in new
             ]
         return lattice
 
 
-def ranking_of(candidates: Sequence[Candidate], chosen: int, shares: Sequence[float]) -> NBest:
-    order = sorted(range(len(candidates)), key=lambda at: (at != chosen, -shares[at]))
-    return [(candidates[at].analysis, shares[at]) for at in order]
+def ranking_of(
+    candidates: Sequence[Candidate], chosen: int, probabilities: Sequence[float]
+) -> NBest:
+    order = sorted(range(len(candidates)), key=lambda at: (at != chosen, -probabilities[at]))
+    return [(candidates[at].analysis, probabilities[at]) for at in order]
 
 
 def sentence_slices(slots: Sequence[TokenInput]) -> Iterator[slice]:

@@ -40,7 +40,8 @@ def count_states(tokens: Tokens, lexical: LexicalModel) -> Counter[History]:
 
 def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[TokenInput]]) -> HmmTagger:
     """One pass of Baum-Welch for the lexical model alone, over each sentence's best paths."""
-    lexical, settings = tagger.lexical, tagger.settings
+    lexical = tagger.lexical
+    settings = tagger.settings
     sentences = [slots[part] for slots in raw for part in sentence_slices(slots)]
     found = iter(lexical.candidates([slot for slots in sentences for slot in slots]))
     counts: dict[str, dict[Analysis, float]] = defaultdict(lambda: defaultdict(float))
@@ -52,16 +53,16 @@ def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[TokenInput]]) -> HmmTag
         )
         weights = softmax(scores)
         for slot, candidates, column in zip(slots, lattice, zip(*paths, strict=True), strict=True):
-            shares = [0.0] * len(candidates)
+            probabilities = [0.0] * len(candidates)
             for number, weight in zip(column, weights, strict=True):
-                shares[number] += weight
-            for candidate, share in zip(candidates, shares, strict=True):
-                counts[slot.text][candidate.analysis] += share
+                probabilities[number] += weight
+            for candidate, probability in zip(candidates, probabilities, strict=True):
+                counts[slot.text][candidate.analysis] += probability
     gold = sum(analyses.total() for analyses in lexical.lexicon.tokens.values())
     scale = gold * (1 / settings.gold_weight - 1) / max(sum(map(len, sentences)), 1)
     estimated = {
-        text: {a: round(n * scale, 4) for a, n in own.items() if n > 0.05}
-        for text, own in counts.items()
+        text: {a: round(n * scale, 4) for a, n in expected.items() if n > 0.05}
+        for text, expected in counts.items()
     }
     return HmmTagger(
         LexicalModel(settings, lexical.guesser, lexical.proposer, estimated), tagger.ngrams
@@ -70,19 +71,24 @@ def reestimate(tagger: HmmTagger, raw: Iterable[Sequence[TokenInput]]) -> HmmTag
 
 def choose_threshold(tagger: HmmTagger, dev: Tokens) -> float:
     """The sentence score under which widening gains most on dev. `tagger` widens always."""
-    slots, gains = [TokenInput(text) for text, _ in dev], []
+    slots = [TokenInput(text) for text, _ in dev]
+    gains = []
     found = tagger.lexical.candidates(slots)
     for part in sentence_slices(slots):
-        narrow, right = found[part], []
+        narrow = found[part]
+        right = []
         for lattice in (narrow, tagger.widened(slots[part], narrow)):
             chosen = zip(lattice, tagger.decode(lattice)[0], dev[part], strict=True)
             right.append(
                 sum(candidates[at].analysis == gold for candidates, at, (_, gold) in chosen)
             )
         gains.append((tagger.likelihood(narrow), right[1] - right[0]))
-    best, threshold, total = 0, -1e9, 0
+    best = 0
+    threshold = -1e9
+    total = 0
     for likelihood, gain in sorted(gains):
         total += gain
         if total > best:
-            best, threshold = total, math.nextafter(likelihood, math.inf)
+            best = total
+            threshold = math.nextafter(likelihood, math.inf)
     return threshold

@@ -9,16 +9,17 @@ def decode_in_windows(
     lattice: Lattice, decoder: Decoder, greedy: Decoder, size: int, overlap: int
 ) -> tuple[list[int], list[list[float]]]:
     path: list[int] = []
-    shares: list[list[float]] = []
+    probabilities: list[list[float]] = []
     shared: set[int] = set()
     for start in range(0, max(len(lattice) - overlap, 1), size - overlap):
         trellis = decoder.trellis(lattice[start : start + size])
         shared.update(range(start, len(path)))
-        path[start:], shares[start:] = trellis.viterbi()[1], trellis.posteriors()
+        path[start:] = trellis.viterbi()[1]
+        probabilities[start:] = trellis.posteriors()
     history: History = ()
     for at, candidates in enumerate(lattice):
         if at in shared:
-            shares[at] = softmax(greedy.local_scores(history, candidates))
-            path[at] = shares[at].index(max(shares[at]))
+            probabilities[at] = softmax(greedy.local_scores(history, candidates))
+            path[at] = probabilities[at].index(max(probabilities[at]))
         history = greedy.step(history, candidates[path[at]].states)[0]
-    return path, shares
+    return path, probabilities

@@ -92,7 +92,8 @@ def _likeness(piece: str, form: str, word: int) -> float:
 
 
 def _rewrites(piece: str, form: str) -> list[str]:
-    rewrites, prefix = [KEEP] * len(piece), ""
+    rewrites = [KEEP] * len(piece)
+    prefix = ""
     for edit, start, end, low, high in SequenceMatcher(None, piece, form, False).get_opcodes():
         if edit == "insert" and start == 0:
             prefix = form[low:high]

@@ -50,7 +50,8 @@ def tokens_of(analysis: Analysis) -> Iterator[tuple[int, int, Analysis]]:
         end += segment.length
         if segment.boundary or index == len(analysis):
             yield start, end, analysis[first:index]
-            start, first = end, index
+            start = end
+            first = index
 
 
 def spell(letters: Sequence[str], segment: Segment) -> list[str]:

@@ -110,7 +110,10 @@ class Codec:
 
     def encode(self, analysis: Analysis) -> Labels | None:
         """The labels, or None if a tag is outside this space. -1 stands for anything unknown."""
-        labels, rewrites, boundaries, bundles = [], [], [], []
+        labels = []
+        rewrites = []
+        boundaries = []
+        bundles = []
         for segment in analysis:
             tag = self.tag_numbers.get(segment.tags)
             if tag is None:
@@ -128,16 +131,20 @@ class Codec:
 
     def decode(self, encoded: Labels) -> Analysis:
         labels, rewrites, boundaries, bundles = encoded
-        size, segments, start, word = len(self.tags), [], 0, 0
+        size = len(self.tags)
+        segments = []
+        start = 0
+        word = 0
         for end, label in enumerate(labels, 1):
             if label >= E * size:
                 tags = self.tags[label % size]
-                own = rewrites[start:end]
-                spelt = tuple([self.rewrites[number] for number in own]) if any(own) else ()
+                numbers = rewrites[start:end]
+                spelt = tuple([self.rewrites[number] for number in numbers]) if any(numbers) else ()
                 features = tuple([self._features[n] for n in bundles[word : word + len(tags)]])
                 segment = Segment(end - start, tags, spelt, boundaries[end - 1], features)
                 segments.append(well_formed(segment) if spelt or len(tags) > 1 else segment)
-                start, word = end, word + len(tags)
+                start = end
+                word = word + len(tags)
         return tuple(segments)
 
     @cached_property
@@ -172,7 +179,9 @@ class Codec:
         tags, seen, bundles = ([tuple(row) for row in data[n]] for n in ("tags", "seen", "bundles"))
         codec = cls(tags, data["rewrites"], seen, bundles)
         is_sound = all(0 <= n < 4 * len(tags) and 0 <= r < len(codec.rewrites) for _, n, r in seen)
-        is_sound &= all(own and set(own) <= codec.bundle_ranges.keys() for own in tags)
+        is_sound &= all(
+            compound and set(compound) <= codec.bundle_ranges.keys() for compound in tags
+        )
         if not is_sound or codec.rewrites[0] != KEEP:
             raise ValueError("a label is out of range")
         return codec

@@ -67,9 +67,10 @@ class Aligner:
                 return None
             words = token.words
             for length, count, rewrites in cuts:
-                own, words = words[:count], words[count:]
-                tags = tuple(word.pos for word in own)
-                bundles = tuple(map(self._bundle_of, own))
+                segment_words = words[:count]
+                words = words[count:]
+                tags = tuple(word.pos for word in segment_words)
+                bundles = tuple(map(self._bundle_of, segment_words))
                 segments.append(Segment(length, tags, rewrites, 0 if words else TOKEN, bundles))
         return tuple(segments)
 
@@ -125,8 +126,12 @@ def _without_spaces(token: Token) -> list[Token]:
     words = [replace(w, form=form) for w in token.words for form in w.form.split() or [w.form]]
     tokens = []
     for index, part in enumerate(parts):
-        own: list[Word] = []
-        while words and (index == len(parts) - 1 or sum(len(w.form) for w in own) < len(part)):
-            own.append(words.pop(0))
-        tokens.append(replace(token, text=part, words=own or [replace(token.words[-1], form=part)]))
+        part_words: list[Word] = []
+        while words and (
+            index == len(parts) - 1 or sum(len(w.form) for w in part_words) < len(part)
+        ):
+            part_words.append(words.pop(0))
+        tokens.append(
+            replace(token, text=part, words=part_words or [replace(token.words[-1], form=part)])
+        )
     return tokens

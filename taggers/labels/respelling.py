@@ -29,8 +29,8 @@ class Respeller:
         )
         ends = (
             ([f"{a.tags} {b.tags}", ""], a.boundary > 0)
-            for _, own in joined
-            for a, b in pairwise(own)
+            for _, segments in joined
+            for a, b in pairwise(segments)
         )
         return cls(learn_decisions(rewrites, KEEP), learn_decisions(ends, False))
 
@@ -41,7 +41,7 @@ class Respeller:
         for segment, after, contexts in zip(
             analysis, [*analysis[1:], None], _contexts(text, analysis), strict=True
         ):
-            rewrites = tuple(decide(self.rewrites, own, KEEP) for own in contexts)
+            rewrites = tuple(decide(self.rewrites, context, KEEP) for context in contexts)
             ends = after is None or decide(self.ends, [f"{segment.tags} {after.tags}", ""], False)
             segments.append(
                 well_formed(
@@ -60,13 +60,13 @@ def _contexts(text: str, analysis: Analysis) -> Iterator[list[tuple[str, ...]]]:
     """For each character of each segment, its contexts from the most specific."""
     tags = ["", *("+".join(segment.tags) for segment in analysis), ""]
     for number, (start, end, _) in enumerate(spans(analysis), 1):
-        own: list[tuple[str, ...]] = []
+        contexts: list[tuple[str, ...]] = []
         for at in range(start, end):
             wide = (
                 f"{text[at]} {tags[number]} {at == start} {at == end - 1} {bool(tags[number + 1])}"
             )
             near = f"{wide} {tags[number - 1]} {min(end - at, 3)} {text[at + 1 : end][:1]}"
-            own.append(
+            contexts.append(
                 (
                     f"{near} {text[start:end]} {at - start}",
                     f"{near} {text[at - 1 : at]}",
@@ -74,4 +74,4 @@ def _contexts(text: str, analysis: Analysis) -> Iterator[list[tuple[str, ...]]]:
                     wide,
                 )
             )
-        yield own
+        yield contexts

@@ -55,10 +55,10 @@ class Stems:
             shared = len(commonprefix([letters, form]))
             changes[tag][letters[shared:], form[shared:]] += 1
         common = {
-            tag: [c for c, n in own.most_common() if n >= _MIN_STEMS]
-            for tag, own in changes.items()
+            tag: [c for c, n in of_tag.most_common() if n >= _MIN_STEMS]
+            for tag, of_tag in changes.items()
         }
-        endings = {tag: own for tag, own in common.items() if len(own) > 1}
+        endings = {tag: of_tag for tag, of_tag in common.items() if len(of_tag) > 1}
         if not endings:  # this treebank restores next to nothing
             return cls()
         return cls(usual, endings, sorted(f"{tag} {word}" for tag, word in words if tag in endings))

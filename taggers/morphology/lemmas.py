@@ -36,7 +36,8 @@ def edit_between(form: str, lemma: str) -> Edit:
 
 def apply_edit(form: str, edit: Edit) -> str | None:
     """The edited form, or None if the edit does not fit it."""
-    result, done = "", 0
+    result = ""
+    done = 0
     for position, old, new in edit:
         start = position if position >= 0 else position + len(form) + 1
         if not done <= start <= len(form) or not form.startswith(old, start):
@@ -204,10 +205,10 @@ class Morphology:
         votes: dict[int, float] = {}
         weight = 1.0
         for context in _edit_contexts(form, tag, bundle):
-            for edit, share in self.affix_edits.get(context, ()):
-                votes[edit] = votes.get(edit, 0.0) + weight * share
+            for edit, probability in self.affix_edits.get(context, ()):
+                votes[edit] = votes.get(edit, 0.0) + weight * probability
                 # A long record with hardly an exception needs no second opinion.
-                if share > _SURE and (lemma := apply_edit(form, self.edits[edit])):
+                if probability > _SURE and (lemma := apply_edit(form, self.edits[edit])):
                     return lemma
             weight *= 0.6
         best, best_score = form, 0.0

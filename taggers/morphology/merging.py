@@ -39,7 +39,7 @@ def merged(
         dictionary=new.dictionary or old.dictionary,
         retired=sorted(retired),
         lemma_tags=old.lemma_tags
-        | {tag: old.lemma_tags.get(own, own) for tag, own in old_tags.items()},
+        | {tag: old.lemma_tags.get(old_tag, old_tag) for tag, old_tag in old_tags.items()},
     )
 
 

@@ -72,8 +72,11 @@ class Batcher:
         features: Features,
         uses: np.ndarray | None = None,
     ) -> None:
-        self.table, self.features, self.uses = table, features, uses
-        self.vocabulary, self.codec = model.vocabulary, model.codec
+        self.table = table
+        self.features = features
+        self.uses = uses
+        self.vocabulary = model.vocabulary
+        self.codec = model.codec
         self.encoder = model.network.encoder.spec if model.network.encoder else None
         self.partial_codec = PartialCodec(model.codec)
         names = {(model.conventions.kind_tags["foreign"],), ("PROPN",)}
@@ -102,10 +105,8 @@ class Batcher:
             chars = respell(chars, chars.chunk // length, tags, settings.noise, rng)
             chars = hide_names(chars, tags, self.names, settings.foreign, rng)
             lengths = np.bincount(chars.chunk)
-        text, ends = (
-            chars.codes.astype(np.uint32).tobytes().decode("utf-32-le"),
-            np.cumsum(lengths).tolist(),
-        )
+        text = chars.codes.astype(np.uint32).tobytes().decode("utf-32-le")
+        ends = np.cumsum(lengths).tolist()
         chunks = [text[start:end] for start, end in pairwise([0, *ends])]
 
         spellings = sorted(dict.fromkeys(chunks), key=len)
@@ -119,8 +120,10 @@ class Batcher:
         packing = Packing.of(lengths)
         shift = starts_of(spelling_lengths)[spelling] - starts_of(lengths)
         lasts = np.flatnonzero(chars.labels >= E * tags)
-        firsts, words = np.append(0, lasts[:-1] + 1), self.words_of_tag[chars.labels[lasts] % tags]
-        packed, tensor = packing.inverse(), torch.from_numpy
+        firsts = np.append(0, lasts[:-1] + 1)
+        words = self.words_of_tag[chars.labels[lasts] % tags]
+        packed = packing.inverse()
+        tensor = torch.from_numpy
         windows = [chunks[at : at + length] for at in range(0, len(chunks), length)]
         allowed_labels = np.zeros((0, 4, tags), bool)
         if chars.choices.any():
@@ -151,8 +154,10 @@ class Batcher:
         self, rows: Ints, lengths: Ints, settings: DataSettings, rng: np.random.Generator
     ) -> None:
         # An analyser is as good on new text as on the treebank, so its hints drop less often.
-        shares = settings.feature_dropout * np.where(np.arange(rows.shape[1]) < GRAMS - 1, 1, 0.25)
-        rows *= rng.random(rows.shape, np.float32) >= shares
+        probabilities = settings.feature_dropout * np.where(
+            np.arange(rows.shape[1]) < GRAMS - 1, 1, 0.25
+        )
+        rows *= rng.random(rows.shape, np.float32) >= probabilities
         if settings.rare_dropout and self.uses is not None:
             draws = rng.random(len(lengths))
             least = np.repeat(settings.rare_dropout * draws / (1 - draws), lengths)
@@ -177,7 +182,9 @@ class TrainingBatches(torch.utils.data.Dataset[Batch]):
     """Indexed by (epoch, batch). Each epoch cuts the text at new places, and covers it once."""
 
     def __init__(self, batcher: Batcher, settings: DataSettings, seed: int, ranks: int) -> None:
-        self.batcher, self.settings, self.seed = batcher, settings, seed
+        self.batcher = batcher
+        self.settings = settings
+        self.seed = seed
         self.chunks = len(batcher.table)
         sample = batcher.table.data.fast_slice(0, min(self.chunks, 20_000))["text"]
         per_batch = min(
@@ -200,7 +207,8 @@ class TrainingBatches(torch.utils.data.Dataset[Batch]):
         rng = np.random.default_rng([self.seed, epoch])
         lengths = np.clip(rng.choice(self.settings.windows, self.count), 1, self.chunks)
         counts = np.maximum(np.rint(self.per_batch / lengths).astype(np.int64), 1)
-        each, order = np.repeat(lengths, counts), rng.permutation(counts.sum())
+        each = np.repeat(lengths, counts)
+        order = rng.permutation(counts.sum())
         starts = np.empty_like(each)
         starts[order] = (starts_of(each[order]) + rng.integers(self.chunks)) % self.chunks
         return lengths, np.split(np.minimum(starts, self.chunks - each), np.cumsum(counts)[:-1])
@@ -226,13 +234,15 @@ class RankSampler:
 
 def dev_batches(batcher: Batcher, rank: int = 0, ranks: int = 1) -> list[Batch]:
     """One rank's share of batches that hold every chunk exactly once."""
-    length, per_batch, chunks = 60, 16, len(batcher.table)
+    length = 60
+    per_batch = 16
+    chunks = len(batcher.table)
     starts = np.arange(0, chunks - length + 1, length)
     plan = [(starts[at : at + per_batch], length) for at in range(0, len(starts), per_batch)]
     if rest := chunks % length:
         plan.append((np.array([chunks - rest]), rest))
     # A rank with nothing to score still has to join the others, so it gets a weightless batch.
-    own = [batcher.build(*part) for part in plan[rank::ranks]]
-    return own or [
+    for_rank = [batcher.build(*part) for part in plan[rank::ranks]]
+    return for_rank or [
         replace(spare := batcher.build(*plan[0]), weights=torch.full_like(spare.weights, -1))
     ]

@@ -40,7 +40,8 @@ class WholeCheckpoints(TorchCheckpointIO):
         save_whole(checkpoint, path)
 
     def load_checkpoint(self, path: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
-        checkpoint, self.resumed = self.resumed, None
+        checkpoint = self.resumed
+        self.resumed = None
         return checkpoint or read_checkpoint(path)
 
 

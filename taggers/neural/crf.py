@@ -108,7 +108,8 @@ class _LogPartition(torch.autograd.Function):
         )
         # (characters, from entry or inside, to open or closed, tags)
         weights = weights[:, [B, S, I, E]].double().unflatten(1, (2, 2))
-        transition_weights, closing = transitions.double().exp(), end.double().exp()
+        transition_weights = transitions.double().exp()
+        closing = end.double().exp()
 
         entries = weights.new_empty(len(weights), len(start))
         alpha = weights.new_empty(len(weights), 2, len(start))

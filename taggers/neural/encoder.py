@@ -37,7 +37,8 @@ class EncoderSpec:
     tokenizer: str
 
     def pieces(self, windows: Sequence[Sequence[str]]) -> Pieces:
-        tokenizer, (opening, closing) = self._tokenizer, self._frame
+        tokenizer = self._tokenizer
+        (opening, closing) = self._frame
         room = min(json.loads(self.config).get("max_position_embeddings", 512), 512) - 8
         rows: list[list[int]] = []
         spans = []
@@ -82,7 +83,8 @@ class Encoder(nn.Module):
 
     def __init__(self, model: Any, spec: EncoderSpec) -> None:
         super().__init__()
-        self.spec, self.model = spec, model
+        self.spec = spec
+        self.model = model
         model.pooler = None
         model.get_input_embeddings().requires_grad_(False)
         self.projection = nn.Linear(2 * model.config.hidden_size, self.width)

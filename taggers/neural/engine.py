@@ -22,7 +22,8 @@ _ENCODED, _OVERLAP = 56, 4
 
 class TorchEngine:
     def __init__(self, network: Network, device: torch.device) -> None:
-        self.network, self.device = network.to(device).eval(), device
+        self.network = network.to(device).eval()
+        self.device = device
         self.state = np.dtype((np.float32, network.from_character.out_features))
         self.summary = np.dtype((np.float32, network.summary.out_features))
 

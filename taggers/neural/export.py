@@ -37,7 +37,8 @@ def export(model: CrfModel, int8: bool) -> Export:
 def restore(exported: Export) -> CrfModel:
     """The torch model again, for fine-tuning or a GPU."""
     arrays = dict(exported.arrays)
-    keys, scale = arrays.pop("keys"), arrays.pop("embedding.scale", np.float32(1))
+    keys = arrays.pop("keys")
+    scale = arrays.pop("embedding.scale", np.float32(1))
     weights = {name: torch.tensor(array, dtype=torch.float32) for name, array in arrays.items()}
     weights["embedding.weight"] *= torch.tensor(scale, dtype=torch.float32)
     return CrfModel.described(exported.description, keys, weights)
@@ -66,11 +67,15 @@ def _spell(graph: Graph, columns: int) -> bytes:
         graph.node("Transpose", graph.node("Concat", *states, axis=2), perm=[1, 0, 2]),
         axis=2,
     )
-    own = graph.linear(both, "from_character")
+    letter_states = graph.linear(both, "from_character")
     if graph.int8:
-        steps = graph.node("Mul", own, np.float32(1 / STATE_STEP))
-        own = graph.cast(graph.node("Clip", steps, np.float32(-32767), np.float32(32767)), np.int16)
-    return graph.finish((own, _state_type(graph), 2), (graph.narrow(summary), graph.narrow_type, 2))
+        steps = graph.node("Mul", letter_states, np.float32(1 / STATE_STEP))
+        letter_states = graph.cast(
+            graph.node("Clip", steps, np.float32(-32767), np.float32(32767)), np.int16
+        )
+    return graph.finish(
+        (letter_states, _state_type(graph), 2), (graph.narrow(summary), graph.narrow_type, 2)
+    )
 
 
 def _state_type(graph: Graph) -> type:
@@ -79,10 +84,8 @@ def _state_type(graph: Graph) -> type:
 
 
 def _contextualise(graph: Graph, layers: int) -> bytes:
-    states, live = (
-        graph.input("summaries", graph.narrow_type, 3),
-        graph.input("live", np.float32, 3),
-    )
+    states = graph.input("summaries", graph.narrow_type, 3)
+    live = graph.input("live", np.float32, 3)
     for layer in range(layers):
         sides = [
             graph.lstm(states, f"context.{layer}", backward, live)[0] for backward in (False, True)
@@ -93,16 +96,16 @@ def _contextualise(graph: Graph, layers: int) -> bytes:
 
 
 def _emit(graph: Graph, scheme: str) -> bytes:
-    states, source = (
-        graph.input("states", _state_type(graph), 2),
-        graph.input("source", np.int64, 1),
+    states = graph.input("states", _state_type(graph), 2)
+    source = graph.input("source", np.int64, 1)
+    letter_states = graph.cast(graph.node("Gather", states, source), np.float32)
+    letter_states = (
+        graph.node("Mul", letter_states, np.float32(STATE_STEP)) if graph.int8 else letter_states
     )
-    own = graph.cast(graph.node("Gather", states, source), np.float32)
-    own = graph.node("Mul", own, np.float32(STATE_STEP)) if graph.int8 else own
     around = graph.node(
         "Gather", graph.input("context", np.float32, 2), graph.input("chunk", np.int64, 1)
     )
-    hidden = graph.node("Relu", graph.node("Add", own, around))
+    hidden = graph.node("Relu", graph.node("Add", letter_states, around))
     weight, bias = (
         as_iobes(graph.weights[f"emissions.{part}"], scheme) for part in ("weight", "bias")
     )

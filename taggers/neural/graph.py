@@ -15,7 +15,9 @@ Output = tuple[str, Any, int]
 
 class Graph:
     def __init__(self, weights: Mapping[str, np.ndarray], int8: bool, name: str = "graph") -> None:
-        self.weights, self.int8, self.name = weights, int8, name
+        self.weights = weights
+        self.int8 = int8
+        self.name = name
         #: The type of a value that has been through `narrow`.
         self.narrow_type = np.uint8 if int8 else np.float32
         self._nodes: list[onnx.NodeProto] = []
@@ -119,10 +121,8 @@ class Graph:
             [recurrent.shape[1]],
             axis=0,
         )
-        zeros, scanned = (
-            self.node("ConstantOfShape", shape),
-            [narrowed, live] if live else [narrowed],
-        )
+        zeros = self.node("ConstantOfShape", shape)
+        scanned = [narrowed, live] if live else [narrowed]
         last, _, states = self.node(
             "Scan",
             self.narrow(zeros),

@@ -57,10 +57,8 @@ class CrfModel:
         weights: dict[str, torch.Tensor],
         encoder: Encoder | None = None,
     ) -> "CrfModel":
-        settings, codec = (
-            NetworkSettings(**description["network"]),
-            Codec.from_json(description["codec"]),
-        )
+        settings = NetworkSettings(**description["network"])
+        codec = Codec.from_json(description["codec"])
         network = Network(settings, len(keys), codec, encoder)
         network.load_state_dict(weights)
         conventions = Conventions.from_json(description["conventions"])

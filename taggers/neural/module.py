@@ -84,7 +84,8 @@ class TaggerModule(pl.LightningModule):
         ).relu()
 
     def loss(self, batch: Batch) -> Tensor:
-        network, hidden = self.network, self(batch)
+        network = self.network
+        hidden = self(batch)
         allowed = batch.allowed_labels if len(batch.allowed_labels) else None
         likelihood = network.crf.log_probability(
             network.emit(hidden), batch.sizes, batch.labels, allowed
@@ -118,7 +119,8 @@ class TaggerModule(pl.LightningModule):
     def validation_step(self, batch: Batch, number: int) -> None:
         emissions = self.network.emit(self(batch)).float().permute(1, 2, 0).cpu().numpy()
         packing = Packing.of(np.bincount(batch.chunk.cpu().numpy()))
-        predicted, order = self.network.crf.chain().viterbi(emissions, packing), packing.inverse()
+        predicted = self.network.crf.chain().viterbi(emissions, packing)
+        order = packing.inverse()
         scored = np.empty(len(packing.order), bool)
         scored[packing.order] = batch.weights.cpu().numpy() > 0
         if len(batch.allowed_labels):

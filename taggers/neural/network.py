@@ -38,7 +38,8 @@ class Spellings(NamedTuple):
     def of(cls, lengths: Ints) -> "Spellings":
         """`lengths` are sorted upwards."""
         steps = max(_STEPS, int(lengths[-1]))
-        rows, first_steps = [], []
+        rows = []
+        first_steps = []
         row_count = 0
         for length, count in length_groups(lengths):
             row, place = np.divmod(np.arange(count), (steps + 1) // (length + 1))
@@ -64,8 +65,11 @@ class Network(nn.Module):
         self, settings: NetworkSettings, features: int, codec: Codec, encoder: Encoder | None = None
     ) -> None:
         super().__init__()
-        self.scheme, self.encoder = settings.scheme, encoder
-        tags, hidden, context = len(codec.tags), settings.hidden, settings.context
+        self.scheme = settings.scheme
+        self.encoder = encoder
+        tags = len(codec.tags)
+        hidden = settings.hidden
+        context = settings.context
         self.dropout = ByteDropout()
         self.embedding = nn.EmbeddingBag(features, settings.embedding, mode="sum", padding_idx=0)
         nn.init.normal_(self.embedding.weight[1:], std=0.05)

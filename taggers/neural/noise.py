@@ -29,11 +29,12 @@ class Characters:
 
 
 def respell(
-    chars: Characters, window: Ints, tags: int, share: float, rng: np.random.Generator
+    chars: Characters, window: Ints, tags: int, probability: float, rng: np.random.Generator
 ) -> Characters:
     """In a share of the windows, drop hamzas, swap final letters and leave out vowel letters."""
-    codes, windows = chars.codes, window[-1] + 1
-    noisy = (rng.random(windows) < share)[window]
+    codes = chars.codes
+    windows = window[-1] + 1
+    noisy = (rng.random(windows) < probability)[window]
     position = chars.labels // tags
     for originals, typed, final in _CASUAL:
         # A writer has each habit or not, and keeps to it most of the time.
@@ -48,13 +49,13 @@ def respell(
 
 
 def hide_names(
-    chars: Characters, tags: int, names: list[int], share: float, rng: np.random.Generator
+    chars: Characters, tags: int, names: list[int], probability: float, rng: np.random.Generator
 ) -> Characters:
     """Put the stand-in for foreign words in place of some segments that have a tag in `names`."""
     position, tag = np.divmod(chars.labels, tags)
     segment = np.cumsum((position == B) | (position == S)) - 1
     respelt = np.add.reduceat(chars.rewrites != 0, starts_of(np.bincount(segment))) > 0
-    hidden = ((rng.random(len(respelt)) < share) & ~respelt)[segment] & np.isin(tag, names)
+    hidden = ((rng.random(len(respelt)) < probability) & ~respelt)[segment] & np.isin(tag, names)
     hidden &= chars.choices == 0
     chars.codes = np.where(hidden, ord(NAME), chars.codes)
     chars.labels = np.where(hidden, S * tags + tag, chars.labels)

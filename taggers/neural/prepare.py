@@ -64,7 +64,8 @@ def prepare(
 ) -> Prepared:
     """A `resumed` model brings its own labels, n-grams and transformer."""
     if resumed:
-        conventions, codec = resumed.conventions, resumed.codec
+        conventions = resumed.conventions
+        codec = resumed.codec
     else:
         conventions, codec = _label_space(data, start)
     aligner = Aligner(conventions.normaliser, conventions.morphology.bundle_of)

@@ -72,14 +72,16 @@ def windowed(texts: Iterable[Text], input: Input, by_script: bool) -> Iterator[l
             ):
                 if size >= BATCH_SIZE:
                     yield batch
-                    batch, size = [WindowedText(text)], 0
+                    batch = [WindowedText(text)]
+                    size = 0
                 batch[-1].windows.append(window)
                 size += len(window.chunks)
             batch[-1].is_complete = True
             size += 1
             if size >= BATCH_SIZE:
                 yield batch
-                batch, size = [], 0
+                batch = []
+                size = 0
     except TaggersError:
         yield batch
         raise
@@ -125,11 +127,13 @@ class WindowTagger:
             start = end
             end += passage.last - passage.first
             segments = slice(first_segments[start], first_segments[end]) if confidence else slice(0)
-            own = entries[start:end]
+            window_entries = entries[start:end]
             if unseen:
-                own = self._with_unseen(window, own, unseen)
+                window_entries = self._with_unseen(window, window_entries, unseen)
             results.append(
-                TaggedWindow(window, own, labelling.segments[segments], labelling.tokens[segments])
+                TaggedWindow(
+                    window, window_entries, labelling.segments[segments], labelling.tokens[segments]
+                )
             )
         return results
 

@@ -25,7 +25,8 @@ class Calibration:
     def fit(cls, probabilities: Sequence[float], right: Sequence[bool]) -> "Calibration":
         """By Newton's method, pulled towards no change so that a tiny dev set does no harm."""
         inputs = np.stack([_log_odds(probabilities), np.ones(len(right))], 1)
-        line, neutral = np.zeros(2), np.array([1.0, 0.0])
+        line = np.zeros(2)
+        neutral = np.array([1.0, 0.0])
         for _ in range(30):
             predicted = 1 / (1 + np.exp(-inputs @ line))
             gradient = inputs.T @ (predicted - np.array(right)) + (line - neutral)

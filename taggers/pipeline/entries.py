@@ -72,7 +72,8 @@ class Entries:
                 ids[at] = ids[at], *(analysis for analysis, _ in n_best)
 
         def build(at: int) -> Entry:
-            chunk, text = chunks[at], texts[at]
+            chunk = chunks[at]
+            text = texts[at]
             is_bound = self.lexicon is not None and self.lexicon.may_match(chunk, text)
             if chunk in unusual or is_bound:
                 normalised = unusual.get(chunk) or self.conventions.normaliser(chunk)

@@ -16,7 +16,8 @@ from taggers.text.letters import without_diacritics
 from taggers.text.normalise import Normalised
 from taggers.text.windows import passage_bounds
 
-_XPOS_COLUMN, _FEATS_COLUMN = 4, 5
+_XPOS_COLUMN = 4
+_FEATS_COLUMN = 5
 
 
 class _Chunk(NamedTuple):

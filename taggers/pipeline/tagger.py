@@ -180,8 +180,8 @@ class Tagger:
         for window in found:
             by_script.setdefault(window.script, []).append(window)
         tagged = {
-            script: iter(self._for_script(script).tag(own, one_token, confidence))
-            for script, own in by_script.items()
+            script: iter(self._for_script(script).tag(script_windows, one_token, confidence))
+            for script, script_windows in by_script.items()
         }
         return [next(tagged[window.script]) for window in found]
 
@@ -233,5 +233,6 @@ def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]
         size += len(sentence.tokens)
         if size >= BATCH_SIZE:
             yield batch
-            batch, size = [], 0
+            batch = []
+            size = 0
     yield batch

@@ -83,7 +83,8 @@ def training_tokens(examples: Iterable[Example]) -> Iterator[tuple[str, Analysis
             pending += token
             if end == len(text) or not text[end - 1 : end + 1].isalpha():
                 yield text[start:end], pending
-                start, pending = end, ()
+                start = end
+                pending = ()
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,13 @@ class TokenLabeller:
                     for end in ends
                     if end == len(chunk) or not chunk[end - 1 : end + 1].isalpha()
                 ]
-            segments, slots = list(shape.segments if shape else ()), []
+            segments = list(shape.segments if shape else ())
+            slots = []
             for start, end in pairwise([0, *ends]):
-                own: list[tuple[int, int]] = []
-                while segments and sum(length for length, _ in own) < end - start:
-                    own.append(segments.pop(0))
-                slots.append(TokenInput(chunk[start:end], tuple(own)))
+                token_segments: list[tuple[int, int]] = []
+                while segments and sum(length for length, _ in token_segments) < end - start:
+                    token_segments.append(segments.pop(0))
+                slots.append(TokenInput(chunk[start:end], tuple(token_segments)))
             found.append(slots)
         return found
 
@@ -126,13 +128,15 @@ class TokenLabeller:
         labelling = Labelling()
         for passage, chunks, rankings in zip(passages, slots, map(iter, ranked), strict=True):
             for at, chunk in enumerate(chunks):
-                own = [next(rankings) for _ in chunk]
+                chunk_rankings = [next(rankings) for _ in chunk]
                 if not passage.first <= at < passage.last:
                     continue
                 if at in passage.n_best:
-                    labelling.alternatives[len(labelling.ids)] = alternatives_of(own)
-                labelling.ids.append(tuple(segment for ranking in own for segment in ranking[0][0]))
-                for ranking in own if confidence else ():
+                    labelling.alternatives[len(labelling.ids)] = alternatives_of(chunk_rankings)
+                labelling.ids.append(
+                    tuple(segment for ranking in chunk_rankings for segment in ranking[0][0])
+                )
+                for ranking in chunk_rankings if confidence else ():
                     labelling.segments += segment_probabilities(ranking)
                     labelling.tokens += [ranking[0][1]] * len(ranking[0][0])
         return labelling
@@ -142,9 +146,10 @@ def segment_probabilities(ranking: NBest) -> list[float]:
     (chosen, probability), *others = ranking
     if len(chosen) == 1:
         return [probability]
-    placed = [(set(spans(analysis)), share) for analysis, share in others]
+    placed = [(set(spans(analysis)), other) for analysis, other in others]
     return [
-        probability + sum(share for own, share in placed if span in own) for span in spans(chosen)
+        probability + sum(other for other_spans, other in placed if span in other_spans)
+        for span in spans(chosen)
     ]
 
 

@@ -108,7 +108,8 @@ def typed_letters(
     chunk: str, normalised: Normalised, start: int, end: int, respelt: bool
 ) -> tuple[str, ...]:
     """Each character as it was typed, but a ligature's letters plainly if it has to be cut."""
-    text, offsets = normalised.text, normalised.offsets
+    text = normalised.text
+    offsets = normalised.offsets
 
     def has_no_span(at: int) -> bool:
         return at < len(text) and offsets[at] == offsets[at + 1]

@@ -26,16 +26,20 @@ class Chain:
 
     def viterbi(self, emissions: Floats, packing: Packing) -> Ints:
         """The best label of each packed character."""
-        tags, steps = len(self.start), packing.steps()
-        entries, opens = [], []
+        tags = len(self.start)
+        steps = packing.steps()
+        entries = []
+        opens = []
         closes: list[Floats] = []
         for step in steps:
-            scores, size = emissions[:, :, step], step.stop - step.start
+            scores = emissions[:, :, step]
+            size = step.stop - step.start
             if not closes:
                 entry = np.repeat(self.start[:, None], size, 1)
                 opened, closed = entry + scores[B], entry + scores[S]
             else:
-                entry, inside = self._best_entry(closed[:, :size]), opened[:, :size]
+                entry = self._best_entry(closed[:, :size])
+                inside = opened[:, :size]
                 opened = np.maximum(entry + scores[B], inside + scores[I])
                 closed = np.maximum(entry + scores[S], inside + scores[E])
             entries.append(entry)
@@ -44,16 +48,19 @@ class Chain:
 
         # Going back, recompute each choice for the one state that was taken.
         labels = np.empty(emissions.shape[2], np.int64)
-        tag, is_open = np.empty(0, np.int64), np.empty(0, bool)
+        tag = np.empty(0, np.int64)
+        is_open = np.empty(0, bool)
         for at in reversed(range(len(steps))):
-            step, going = steps[at], len(tag)
+            step = steps[at]
+            going = len(tag)
             ending = (closes[at][:, going:] + self.end[:, None]).argmax(0)
             switched = np.flatnonzero(~is_open)
             tag[switched] = (closes[at][:, switched] + self.transitions[:, tag[switched]]).argmax(0)
             tag = np.concatenate([tag, ending])
             is_open = np.concatenate([is_open, np.zeros(len(ending), bool)])
             chunk = np.arange(len(tag))
-            position, continued = np.where(is_open, B, S), np.where(is_open, I, E)
+            position = np.where(is_open, B, S)
+            continued = np.where(is_open, I, E)
             if at:
                 fresh = entries[at][tag, chunk] + emissions[position, tag, step.start + chunk]
                 kept = opens[at - 1][tag, chunk] + emissions[continued, tag, step.start + chunk]
@@ -73,13 +80,15 @@ class Chain:
 
     def marginals(self, emissions: Floats, packing: Packing) -> "Marginals":
         """Forward-backward, on probabilities that are rescaled at each step."""
-        steps, moves = packing.steps(), np.exp(self.transitions.astype(np.float64))
+        steps = packing.steps()
+        moves = np.exp(self.transitions.astype(np.float64))
         # The floor keeps a legal path alive however sure the network is of an illegal one.
         weights = np.exp(np.maximum(emissions - emissions.max((0, 1)), -80)).astype(np.float64)
         entry, inside, after_open, after_close = np.zeros((4, *emissions.shape[1:]))
         entry[:, steps[0]] = np.exp(self.start)[:, None]
         for step, following in zip(steps, [*steps[1:], slice(0, 0)], strict=True):
-            w, size = weights[:, :, step], following.stop - following.start
+            w = weights[:, :, step]
+            size = following.stop - following.start
             opened = entry[:, step] * w[B] + inside[:, step] * w[I]
             closed = entry[:, step] * w[S] + inside[:, step] * w[E]
             scale = opened.sum(0) + closed.sum(0)
@@ -90,11 +99,9 @@ class Chain:
         after_close[:] = np.exp(self.end)[:, None]
         for step, following in zip(steps[-2::-1], steps[:0:-1], strict=True):
             going = slice(step.start, step.start + following.stop - following.start)
-            w, opened, closed = (
-                weights[:, :, following],
-                after_open[:, following],
-                after_close[:, following],
-            )
+            w = weights[:, :, following]
+            opened = after_open[:, following]
+            closed = after_close[:, following]
             after_open[:, going] = w[I] * opened + w[E] * closed
             after_close[:, going] = moves @ (w[B] * opened + w[S] * closed)
         return Marginals(weights, moves, entry, inside, after_open, after_close)
@@ -103,7 +110,9 @@ class Chain:
         """One chunk's legal paths with their scores, best first, by A* with an exact estimate."""
         _, tags, length = emissions.shape
         label = np.arange(4 * tags)
-        tag, begins, closes = label % tags, np.isin(label // tags, (B, S)), label >= E * tags
+        tag = label % tags
+        begins = np.isin(label // tags, (B, S))
+        closes = label >= E * tags
         within = np.where(~closes[:, None] & ~begins & (tag[:, None] == tag), 0, -np.inf)
         moves = np.where(closes[:, None] & begins, self.transitions[tag][:, tag], within)
         scores = emissions.reshape(-1, length).T

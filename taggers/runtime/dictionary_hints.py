@@ -95,18 +95,22 @@ class DictionaryHints:
         order = keys.argsort()  # a sorted search stays in the processor's cache
         firsts = dictionary.keys.searchsorted(keys[order])
         listed = dictionary.keys.take(firsts, mode="clip") == keys[order]
-        order, firsts = order[listed], firsts[listed]
+        order = order[listed]
+        firsts = firsts[listed]
         counts = dictionary.keys.searchsorted(keys[order], "right") - firsts
-        span, entry = np.repeat(order, counts), ranges(firsts, counts)
+        span = np.repeat(order, counts)
+        entry = ranges(firsts, counts)
         if not before_suffix:
             free = ~self._bound[dictionary.cell_numbers[entry]]
-            span, entry = span[free], entry[free]
+            span = span[free]
+            entry = entry[free]
 
         exact = dictionary.checks[entry] == substrings.checks(starts, ends)[span]
         has_exact = np.zeros(len(starts), bool)
         has_exact[span[exact]] = True
         kept = exact | ~has_exact[span]
-        span, cells = span[kept], dictionary.cell_numbers[entry[kept]]
+        span = span[kept]
+        cells = dictionary.cell_numbers[entry[kept]]
 
         heads = np.flatnonzero(np.diff(span, prepend=-1))
         classes = np.bitwise_or.reduceat(self._class_bits[cells], heads)

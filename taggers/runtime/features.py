@@ -73,7 +73,9 @@ def gram_keys(codes: Ints, lengths: Ints) -> Keys:
 def _hints(spelling: str, readings: dict[str, list[Reading]]) -> Keys:
     names: list[dict[str, None]] = [{} for _ in spelling]
     for word in _LETTERS.finditer(spelling):
-        first, last, found = word.start(), word.end() - 1, readings[word[0]]
+        first = word.start()
+        last = word.end() - 1
+        found = readings[word[0]]
         notes = [] if found else [(first, "unknown"), (last, "unknown end")]
         for r in found:
             notes += [
@@ -88,8 +90,8 @@ def _hints(spelling: str, readings: dict[str, list[Reading]]) -> Keys:
         for at, name in notes:
             names[min(at, last)][name] = None
     keys = np.zeros((len(spelling), HINTS), np.uint32)
-    for row, own in zip(keys, names, strict=True):
-        row[: len(own)] = [zlib.crc32(name.encode()) for name in own][:HINTS]
+    for row, hint_names in zip(keys, names, strict=True):
+        row[: len(hint_names)] = [zlib.crc32(name.encode()) for name in hint_names][:HINTS]
     return keys
 
 

@@ -29,7 +29,8 @@ class Finished(NamedTuple):
 
 class Heads:
     def __init__(self, codec: Codec, weights: Mapping[str, Floats]) -> None:
-        self.codec, self.weights = codec, {name: weights[name] for name in WEIGHTS}
+        self.codec = codec
+        self.weights = {name: weights[name] for name in WEIGHTS}
         self._tags = len(codec.tags)
         self.slots = max(map(len, codec.tags))
         # For each letter and label, a row of `allowed`. The first row allows only KEEP.
@@ -45,7 +46,7 @@ class Heads:
             allowed.append([rewrite for _, _, rewrite in uses])
         self.options = np.array(list(map(len, allowed)))
         self.allowed = np.array(
-            [own + own[:1] * (self.options.max() - len(own)) for own in allowed]
+            [rewrites + rewrites[:1] * (self.options.max() - len(rewrites)) for rewrites in allowed]
         )
         self._analyses = Computed(self.decode, 20_000)
 
@@ -55,13 +56,15 @@ class Heads:
         """Characters are in reading order, and `rows` gives each one's row of `hidden`."""
         table = np.zeros((len(labels), 3 + self.slots), np.int32)
         lasts = np.flatnonzero(labels >= E * self._tags)
-        firsts, ends = np.append(0, lasts[:-1] + 1), np.cumsum(lengths)
+        firsts = np.append(0, lasts[:-1] + 1)
+        ends = np.cumsum(lengths)
         table[:, 0] = labels
         table[:, 1], spelling = self._rewrites(hidden, rows, letters, labels)
 
         final = np.zeros(len(labels), bool)
         final[ends - 1] = True
-        at_last, final = hidden[rows[lasts]], final[lasts]
+        at_last = hidden[rows[lasts]]
+        final = final[lasts]
         softmax = _softmax(
             self.weights["boundary.weight"] @ at_last.T
             + self.weights["boundary.bias"][labels[lasts]].T
@@ -84,7 +87,8 @@ class Heads:
 
     def analyses(self, table: np.ndarray, lengths: Ints) -> list[Analysis]:
         """From a row for each character: its label, rewrite, boundary and bundles."""
-        data, edges = table.tobytes(), (np.cumsum(lengths) * table[0].nbytes).tolist()
+        data = table.tobytes()
+        edges = (np.cumsum(lengths) * table[0].nbytes).tolist()
         known = self._analyses
         return [known[data[start:end]] for start, end in pairwise([0, *edges])]
 
@@ -95,37 +99,46 @@ class Heads:
         self, hidden: Floats, rows: Ints, letters: Ints, labels: Ints
     ) -> tuple[Ints, Floats]:
         group = self.groups[letters, labels]
-        rewrites, probabilities = self.allowed[group, 0], np.ones(len(labels), np.float32)
+        rewrites = self.allowed[group, 0]
+        probabilities = np.ones(len(labels), np.float32)
         open_to = np.flatnonzero(self.options[group] > 1)
-        group, own = group[open_to], np.arange(len(open_to))
+        group = group[open_to]
+        each = np.arange(len(open_to))
         options = self.allowed.T[:, group]
-        scores = (hidden[rows[open_to]] @ self.weights["rewrite.weight"].T)[own, options]
+        scores = (hidden[rows[open_to]] @ self.weights["rewrite.weight"].T)[each, options]
         scores += self.weights["rewrite.bias"][labels[open_to], options]
         softmax = _softmax(
             np.where(np.arange(len(options))[:, None] < self.options[group], scores, -np.inf)
         )
-        rewrites[open_to], probabilities[open_to] = options[softmax.argmax(0), own], softmax.max(0)
+        rewrites[open_to] = options[softmax.argmax(0), each]
+        probabilities[open_to] = softmax.max(0)
         return rewrites, probabilities
 
     def _bundles(self, hidden: Floats, firsts: Ints, at_last: Floats, tags: Ints) -> Ints:
         """Tag by tag, so that only the bundles that are legal for it are scored."""
         chosen = np.zeros((len(tags), self.slots), np.int64)
-        weight, bias = self.weights["bundle.weight"], self.weights["bundle.bias"]
+        weight = self.weights["bundle.weight"]
+        bias = self.weights["bundle.bias"]
         for number in np.unique(tags).tolist():
-            own, states = np.flatnonzero(tags == number), None
+            members = np.flatnonzero(tags == number)
+            states = None
             for slot, tag in enumerate(self.codec.tags[number]):
                 low, high = self.codec.bundle_ranges[tag]
-                chosen[own, slot] = low
+                chosen[members, slot] = low
                 if high - low > 1:
                     if states is None:
-                        states = np.concatenate([hidden[firsts[own]], at_last[own]], 1)
-                    chosen[own, slot] += (states @ weight[low:high].T + bias[low:high]).argmax(1)
+                        states = np.concatenate([hidden[firsts[members]], at_last[members]], 1)
+                    chosen[members, slot] += (states @ weight[low:high].T + bias[low:high]).argmax(
+                        1
+                    )
         return chosen
 
     def decode(self, key: bytes) -> Analysis:
         """From one chunk's rows."""
-        cells, width = memoryview(key).cast("i").tolist(), 3 + self.slots
-        labels, bundles = cells[::width], []
+        cells = memoryview(key).cast("i").tolist()
+        width = 3 + self.slots
+        labels = cells[::width]
+        bundles = []
         for at, label in enumerate(labels):
             if label >= E * self._tags:
                 bundles += cells[

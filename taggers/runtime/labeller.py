@@ -91,7 +91,8 @@ class CrfLabeller:
         sizes, firsts, lasts = np.array([(len(p.chunks), p.first, p.last) for p in passages]).T
         rows = ranges(starts_of(sizes) + firsts, lasts - firsts)
         numbers = numbers[rows]
-        starts, lengths = encoded.starts[numbers], encoded.lengths[numbers]
+        starts = encoded.starts[numbers]
+        lengths = encoded.lengths[numbers]
         return Scored(encoded.states, encoded.letters, context, rows, starts, lengths)
 
     def _encode(

@@ -54,10 +54,12 @@ class OnnxEngine:
     def contextualise(self, summaries: np.ndarray, passages: list[Sequence[str]]) -> Floats:
         lengths = np.fromiter(map(len, passages), np.int64)
         rows, starts = _fill_rows(lengths.tolist())
-        step, row = ranges(starts, lengths), np.repeat(rows, lengths)
+        step = ranges(starts, lengths)
+        row = np.repeat(rows, lengths)
         grid = np.zeros((step.max() + 1, rows.max() + 1, summaries.shape[1]), summaries.dtype)
         live = np.zeros((*grid.shape[:2], 1), np.float32)
-        grid[step, row], live[step, row] = summaries, 1
+        grid[step, row] = summaries
+        live[step, row] = 1
         return self._contextualise.run(
             None, {"summaries": grid, "live": live, "places": np.stack([step, row], 1)}
         )[0]
@@ -82,7 +84,8 @@ def _fill_rows(lengths: list[int]) -> tuple[Ints, Ints]:
     # Rows as long as the longest passage, but not so many that a step outgrows the cache.
     room = max(lengths[order[-1]], sum(lengths) // 128) + 1
     places = np.zeros((2, len(lengths)), np.int64)
-    row, shortest = 0, 0
+    row = 0
+    shortest = 0
     while shortest < len(order):
         used = 0
         # The longest that are left, then the shortest to fill the row's end.
@@ -90,7 +93,8 @@ def _fill_rows(lengths: list[int]) -> tuple[Ints, Ints]:
             if used + lengths[order[-1]] < room:
                 passage = order.pop()
             else:
-                passage, shortest = order[shortest], shortest + 1
+                passage = order[shortest]
+                shortest = shortest + 1
             places[:, passage] = row, used
             used += lengths[passage] + 1
         row += 1

@@ -35,7 +35,7 @@ def updated(settings: Settings, changes: Mapping[str, Any], prefix: str = "") ->
     """A copy with the changes made. Keys may be nested, dotted, or both."""
     assert is_dataclass(settings) and not isinstance(settings, type)
     hints = get_type_hints(type(settings))
-    by_name = {own.name: own for own in fields(settings)}
+    by_name = {described.name: described for described in fields(settings)}
     for key, value in changes.items():
         name, _, rest = OLD_NAMES.get(f"{prefix}{key}", f"{prefix}{key}")[len(prefix) :].partition(
             "."
@@ -130,12 +130,15 @@ def flattened(settings: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 def help_of(settings: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
     """Each setting's flag, and its help with its type, range and default."""
     hints = get_type_hints(type(settings))
-    for own in fields(settings):
-        value = getattr(settings, own.name)
+    for described in fields(settings):
+        value = getattr(settings, described.name)
         if is_dataclass(value):
-            yield from help_of(value, f"{prefix}{own.name}.")
+            yield from help_of(value, f"{prefix}{described.name}.")
         elif isinstance(value, dict):
-            yield f"--{prefix}{own.name}.NAME", own.metadata["help"]
+            yield f"--{prefix}{described.name}.NAME", described.metadata["help"]
         else:
-            wanted = _wanted(hints[own.name], own.metadata)
-            yield f"--{prefix}{own.name}", f"{own.metadata['help']} ({wanted}; default {value})"
+            wanted = _wanted(hints[described.name], described.metadata)
+            yield (
+                f"--{prefix}{described.name}",
+                f"{described.metadata['help']} ({wanted}; default {value})",
+            )

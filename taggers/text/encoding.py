@@ -77,7 +77,8 @@ def decode(
             raise TaggersError(f"{name}: this is {kind}, not text; save or unpack it as plain text")
     encoding = encoding or _wide_encoding(first, name)
     decoder = _decoder(encoding, errors) if encoding else None
-    line, at_start = 1, True
+    line = 1
+    at_start = True
     for block in chain([first], blocks, [b""]):
         if decoder is None and not block.isascii():
             # ASCII reads alike in every candidate, so the choice waits for the first other byte.
@@ -157,7 +158,8 @@ def lines_of(blocks: Iterable[str]) -> Iterator[str]:
         *lines, rest = _LINE_END.split(block.removeprefix("\n") if after_return else block)
         after_return = block.endswith("\r")
         if lines:
-            lines[0], held = "".join(held) + lines[0], []
+            lines[0] = "".join(held) + lines[0]
+            held = []
             yield from lines
         held.append(rest)
     if last := "".join(held):

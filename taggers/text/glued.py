@@ -87,11 +87,11 @@ def split_run(run: str) -> tuple[list[str], list[str]]:
         start = _chunk_start(run, suspect.start())
         separator = _SEPARATOR.search(run, suspect.start())
         searched = separator.start() if separator else len(run)
-        own = pieces(run[start:searched])
-        if len(own) > 1 or " " in own[0]:
+        cut = pieces(run[start:searched])
+        if len(cut) > 1 or " " in cut[0]:
             tidy = run[written:start].split(" ")[:-1]
-            chunks += tidy + own
-            gaps += [" "] * len(tidy) + [""] * (len(own) - 1) + [" "]
+            chunks += tidy + cut
+            gaps += [" "] * len(tidy) + [""] * (len(cut) - 1) + [" "]
             written = searched + 1
     tidy = run[written:].split(" ") if written < len(run) else []
     return chunks + tidy, gaps + [" "] * len(tidy)

@@ -75,7 +75,8 @@ def fold(chunk: str) -> tuple[str, Sequence[int]]:
 
 
 def _fold_clusters(chunk: str) -> tuple[str, Sequence[int]]:
-    text, cuts = "", []
+    text = ""
+    cuts = []
     for cluster in _CLUSTER.finditer(chunk):
         plain = EMOJI if cluster.lastgroup else _fold_cluster(cluster[0])
         text += plain

@@ -156,7 +156,8 @@ class Normaliser:
         offsets = range(len(plain) + 1)
         chars: list[str] = []
         cuts: list[int] = []
-        placeholders, position = {}, 0
+        placeholders = {}
+        position = 0
         for match in self._special.finditer(plain):
             kind = match.lastgroup or ""
             if kind == "triple":
@@ -195,7 +196,8 @@ class Normaliser:
     @cached_property
     def _special(self) -> regex.Pattern[str]:
         dots = [r"(?P<punctuation>\.{2,})"] * self.whole_dots
-        foreign, quotes = [], _HEBREW_QUOTES if self.script else _HEBREW_QUOTES[1:2]
+        foreign = []
+        quotes = _HEBREW_QUOTES if self.script else _HEBREW_QUOTES[1:2]
         if self.script:
             other = rf"(?:(?!\p{{Script={self.script}}})[\p{{L}}\p{{M}}])"
             foreign = [rf"(?P<foreign>0*+{other}(?:{other}|0|[.'&_](?={other}))*|{NAME})"]

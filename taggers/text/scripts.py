@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-HEBREW, ARABIC = "Hebrew", "Arabic"
+HEBREW = "Hebrew"
+ARABIC = "Arabic"
 
 _LETTERS = {
     HEBREW: "\u05d0-\u05f2\ufb1d-\ufb4f",

@@ -193,7 +193,8 @@ def _paragraphs(blocks: Iterable[str], end: re.Pattern[str]) -> Iterator[tuple[s
             elif limit >= len(text):
                 stop = len(text)
             elif cut := _last_break(text, start, limit):
-                found, stop = None, cut
+                found = None
+                stop = cut
             else:
                 wanted *= 2
                 continue
@@ -222,7 +223,8 @@ def _joined(blocks: Iterable[str]) -> Iterator[str]:
         length += len(block)
         if length >= _PIECE:
             yield "".join(held)
-            held, length = [], 0
+            held = []
+            length = 0
     if length:
         yield "".join(held)
     yield ""
@@ -240,7 +242,9 @@ def paragraph_runs(blocks: Iterable[str], input: Input, size: int) -> Iterator[s
             gap, run = next(runs(paragraph))
             if run:
                 yield "".join(held) + gap
-                held, length, paragraph = [], 0, paragraph[len(gap) :]
+                held = []
+                length = 0
+                paragraph = paragraph[len(gap) :]
         held.append(paragraph)
         length += len(paragraph)
     if length:

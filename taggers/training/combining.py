@@ -55,7 +55,8 @@ def combine_models(
         >>> sorted(taggers.combine_models(["he", "runs/hmm"], "data/he.conllu", "runs/both"))
         ['agreement', 'confident', 'majority', 'weighted']
     """
-    folder, members = Path(out), members or {}
+    folder = Path(out)
+    members = members or {}
     names = [*map(str, models), *members]
     if not models or len(names) < 2:
         raise TaggersError("a combination needs two members, one of them ours; add -m MODEL")
@@ -97,7 +98,8 @@ def combine_models(
         for at, labeller in enumerate(labellers)
     ]
     labellers = list(map(with_rules, labellers, rules))
-    cases, fallback = cases_of(labellers, held), None if backoff is None else names.index(backoff)
+    cases = cases_of(labellers, held)
+    fallback = None if backoff is None else names.index(backoff)
     accuracies = cross_validate(cases, fallback)
     strategy = strategy or (
         "majority" if backoff else max(reversed(STRATEGIES), key=accuracies.__getitem__)

@@ -49,15 +49,15 @@ def crossval(
     return {
         name: {
             metric: {
-                **summary([s[metric] for s in own]),
+                **summary([s[metric] for s in by_fold]),
                 **(
                     {}
-                    if own is first
-                    else paired_t_test([s[metric] for s in own], [s[metric] for s in first])
+                    if by_fold is first
+                    else paired_t_test([s[metric] for s in by_fold], [s[metric] for s in first])
                 ),
             }
-            for metric in own[0]
-            if all(metric in s for s in own + first)
+            for metric in by_fold[0]
+            if all(metric in s for s in by_fold + first)
         }
-        for name, own in scores.items()
+        for name, by_fold in scores.items()
     }

@@ -119,7 +119,8 @@ class Teacher:
             if len(shard[-1]) > _PASSAGE:
                 if count >= _SHARD:
                     yield shard
-                    shard, count = [], 0
+                    shard = []
+                    count = 0
                 shard.append("")
             if self.words is not None and total >= self.words:
                 break

@@ -63,7 +63,8 @@ def get(name: str, source: str | None = None) -> list[Path]:
     """The train, dev and test files. `source`, or TAGGERS_UD_URL, names a mirror."""
     if name not in TREEBANKS:
         raise TaggersError(f"unknown treebank {name}; choose from {', '.join(TREEBANKS)}")
-    listing, source = TREEBANKS[name], source or os.environ.get("TAGGERS_UD_URL") or SOURCE
+    listing = TREEBANKS[name]
+    source = source or os.environ.get("TAGGERS_UD_URL") or SOURCE
     log.info("%s %s, by its contributors, under %s", listing.repository, RELEASE, listing.licence)
     paths = [cache_folder() / "treebanks" / f"{name}-ud-{split}.conllu" for split in SPLITS]
     for path, expected in zip(paths, listing.hashes, strict=True):

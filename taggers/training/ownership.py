@@ -15,7 +15,10 @@ from taggers.models.folders import files_of
 from taggers.pipeline.saved import BEST_CHECKPOINT, LAST_CHECKPOINT, MODEL_JSON, PARTS, RUN_EXPORT
 from taggers.support.files import DRAFTS, StrPath, replacing, write_json
 
-CONFIG, RECORD, SCORES, RULES = "config.yaml", "checksums.json", "scores.json", "rules.txt"
+CONFIG = "config.yaml"
+RECORD = "checksums.json"
+SCORES = "scores.json"
+RULES = "rules.txt"
 #: Where a new model grows, so that the old one stays until it is whole.
 STAGING = ".taggers-new"
 

@@ -124,7 +124,8 @@ class Run:
         return plan
 
     def _plan(self) -> "Plan":
-        folder, staging = self.folder, self.folder / STAGING
+        folder = self.folder
+        staging = self.folder / STAGING
         if _has_begun(staging) and not self._refusal(staging) and not self._changes(staging):
             return Plan(self, staging)
         if self.overwrite and not self._resumes_despite_overwrite():
@@ -205,7 +206,8 @@ class Plan:
         return dict(json.loads((self.place / SCORES).read_bytes()))
 
     def begin(self, notes: dict[str, Any]) -> None:
-        run, place = self.run, self.place
+        run = self.run
+        place = self.place
         own_config = [run.folder / CONFIG] if run._has_own_config() else []
         began_with_overwrite = run.overwrite
         if self.is_fresh:

@@ -102,11 +102,13 @@ def train(
         from taggers.training.train_crf import CrfTraining
 
     given = {"train": _listed(train), "dev": [] if dev is None else [dev], "silver": list(silver)}
-    sources = {role: [_rereadable(s, encoding, role) for s in own] for role, own in given.items()}
+    sources = {
+        role: [_rereadable(s, encoding, role) for s in of_role] for role, of_role in given.items()
+    }
     mapping = read_tag_map(tag_map) if tag_map else {}
     reading: dict[str, Any] = {"column": column, "tag_map": mapping, "encoding": encoding}
     training, held = _treebanks(sources, **reading)
-    sums = {role: run_folder.checksums(own, role) for role, own in sources.items()}
+    sums = {role: run_folder.checksums(of_role, role) for role, of_role in sources.items()}
     sums["silver"] += teacher.names if teacher else []
     sums["starting model"] = [checksum(locate(start))] if start else []
     sums |= {"dictionary": [checksum(dictionary)]} if dictionary else {}
@@ -130,7 +132,7 @@ def train(
         config,
         tag_map,
         dictionary,
-        *(s for own in sources.values() for s in own),
+        *(s for of_role in sources.values() for s in of_role),
         *job.inputs,
     ]
     inputs += model_files(start) if start else []

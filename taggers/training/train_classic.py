@@ -172,7 +172,8 @@ def _raw_slots(
     settings: HmmSettings, material: TrainingTokens, tagger: HmmTagger
 ) -> Iterator[list[TokenInput]]:
     assert settings.raw
-    labeller, normalise = TokenLabeller(material.tokeniser, tagger), material.conventions.normaliser
+    labeller = TokenLabeller(material.tokeniser, tagger)
+    normalise = material.conventions.normaliser
     for paragraph in paragraphs(settings.raw, settings.raw_words):
         chunks = [text for chunk in split_chunks(paragraph)[0] if (text := normalise(chunk).text)]
         yield [slot for slots in labeller.slots(Passage.whole(chunks)) for slot in slots]

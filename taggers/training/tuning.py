@@ -52,8 +52,8 @@ def measure_fit(model: Model, train: Iterable[Sentence], keep_labels: bool | Non
     errors = confident.count(False)
     known = {
         (tag, universal_features(bundle[1]))
-        for tag, own in _bundles(model).items()
-        for bundle in own
+        for tag, bundles in _bundles(model).items()
+        for bundle in bundles
     }
     new_labels = sum(
         word.pos not in model.tags

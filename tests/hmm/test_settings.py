@@ -50,7 +50,7 @@ def test_unknown_words_are_proper_nouns_or_guessed(toy_train, trained, tmp_path)
 
 def test_lexical_distributions_sum_to_one(trained):
     lexical = taggers.load(trained("hmm")).model.labeller.tagger.lexical
-    assert sum(lexical.shares("הסוס", []).values()) == pytest.approx(1)
+    assert sum(lexical.posteriors("הסוס", []).values()) == pytest.approx(1)
     for state in ("NOUN", "PUNCT:.", "unseen"):
         assert sum(
             lexical.emission(state, form) for form in [*lexical.forms, "any other"]
