@@ -31,9 +31,9 @@ document.title = JSON.stringify({
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_page_in_a_browser(ar, tmp_path):
-    (sentence,) = ar("بالمدرسة الجديدة").sentences
+    tagged = ar("بالمدرسة الجديدة")._repr_html_()
     page = tmp_path / "page.html"
-    page.write_text(html.HEAD + html.write(sentence) + PROBE + html.FOOT, encoding="utf-8")
+    page.write_text(html.HEAD + tagged + PROBE + html.FOOT, encoding="utf-8")
     offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     browser = [
         "chromium",
