@@ -23,15 +23,6 @@ with_hmm() {
     [ -e "$2/model.json" ] || taggers combine -m "$1" -m "$2-hmm" --dev "$data/dev.conllu" --out "$2"
 }
 
-# second_round TRAINING_ARGUMENTS...: the first student and an HMM label more text for it.
-second_round() {
-    with_hmm "$runs/first.taggers" "$runs/teacher-again" "${common[@]}"
-    python -m recipes.hebrew "$name" "$shared" "$data" --label "$runs/teacher-again" --again
-    taggers train "${common[@]}" "$@" --from "$runs/first.taggers" \
-        --silver "$data/generated-more.conllu" "$data"/labelled-again/*.conllu \
-        --config student-again --data.batch_characters 6000 --out "$runs/student"
-}
-
 hebrew() {
     [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he "$shared" "$data"
     release_one
@@ -40,15 +31,19 @@ hebrew() {
         python -m recipes.hebrew he "$shared" "$data" --strip "$runs/release-one.taggers"
     taggers train "${common[@]}" --train "$data/symbol.conllu" --from "$data/start.taggers" \
         --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu --config student-again \
-        --new-labels --data.batch_characters 6000 --trainer.max_epochs 1 --out "$runs/first"
-    [ -e "$runs/first.taggers" ] || taggers export -m "$runs/first" -o "$runs/first.taggers"
-    second_round
+        --new-labels --data.batch_characters 6000 --out "$runs/student"
 }
 
+# The first student and an HMM label more text for a second round.
 hebrew_iahlt() {
     [ -e "$data/generated-more.conllu" ] || python -m recipes.hebrew he-iahlt "$shared" "$data"
     [ -e "$runs/first.taggers" ] || first_iahlt_student
-    second_round --data.gold_repeats 4 --optim.lr 0.002 --trainer.max_epochs 2
+    with_hmm "$runs/first.taggers" "$runs/teacher-again" "${common[@]}"
+    python -m recipes.hebrew he-iahlt "$shared" "$data" --label "$runs/teacher-again" --again
+    taggers train "${common[@]}" --from "$runs/first.taggers" \
+        --silver "$data/generated-more.conllu" "$data"/labelled-again/*.conllu \
+        --config student-again --data.batch_characters 6000 --data.gold_repeats 4 \
+        --optim.lr 0.002 --trainer.max_epochs 2 --out "$runs/student"
 }
 
 first_iahlt_student() {

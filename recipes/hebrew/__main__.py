@@ -65,9 +65,9 @@ def label(name: str, data: Path, out: Path, teacher: str, again: bool) -> None:
     The second round takes other parts of the same texts.
     """
     lexicon = Lexicon.build(data)
-    checker = Checker(lexicon, _convention(name, out))
-    # `he` starts from a teacher that follows HTB's older annotation.
-    dictionary = Dictionary.of(lexicon.entries()) if name == "he" and not again else None
+    checker = Checker(lexicon, _convention(name, out), read_treebank(out / "train.conllu"))
+    # The teacher of `he` follows HTB's older annotation.
+    dictionary = Dictionary.of(lexicon.entries()) if name == "he" else None
     for text, words in SAMPLES.items():
         path = out / ("labelled-again" if again else "labelled") / f"{text}.conllu"
         if path.exists():

@@ -1,7 +1,7 @@
 """Check a teacher's labels against Hspell and the lexicon, which know forms that it never saw."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from recipes.corpus import Labelled, at_least, sentence
@@ -23,8 +23,12 @@ _OBJECTS = ("את", "אותי", "אותו", "אותה", "אותנו", "אותם"
 
 
 class Checker:
-    def __init__(self, lexicon: Lexicon, convention: Convention) -> None:
+    def __init__(
+        self, lexicon: Lexicon, convention: Convention, treebank: Iterable[Sentence]
+    ) -> None:
         self.convention = convention
+        # Hspell knows only the standard spelling, and reads הכל as a verb. The treebank outranks it.
+        self.attested = {_tagged(token) for source in treebank for token in source.tokens}
         self.prepositions = {}
         for inflected in reversed(inflected_prepositions()):
             if inflected.person.person < "3" and len(inflected.text) > 3:
@@ -84,7 +88,11 @@ class Checker:
                 return text, [*before, *self.convention.preposition(inflected)], False
         if token.words[0].pos == "SYM":  # by a rule, for a sign that the network takes for a comma
             return text, [Word(text, "_")], False
-        if readings and _is_ruled_out(token.words, readings):
+        if (
+            readings
+            and _tagged(token) not in self.attested
+            and _is_ruled_out(token.words, readings)
+        ):
             return _from_readings(text, readings)
         return text, [self._with_features(word) for word in token.words], False
 
@@ -112,6 +120,10 @@ class Checker:
             and all(other.get(name) == first[name] for other in others)
         }
         return replace(word, feats=at_least(shared), lemma=None)
+
+
+def _tagged(token: Token) -> tuple[str, ...]:
+    return token.text, *(word.pos for word in token.words)
 
 
 def _class_of(reading: Reading) -> str:

@@ -48,6 +48,7 @@ def test_a_restored_pronoun_agrees_with_its_suffix():
     [
         ("אל/ADP תדאג/VERB", "ADV VERB"),
         ("אל/ADP חוף/NOUN", "ADP NOUN"),
+        ("זה/PRON הכל/NOUN", "PRON NOUN"),
         ("את/ADP לא/ADV", "PRON ADV"),
         ("את/ADP זה/PRON", "ADP PRON"),
         ("פתח/NOUN את/ADP", "VERB ADP"),
@@ -57,7 +58,9 @@ def test_grammar_overrules_a_teacher(teacher, checked):
     lexicon = Lexicon([Lexeme("פתח", "VERB", "", [Form("פתח", "Mood=Imp")])], Counter())
     words = [Word(*pair.split("/")) for pair in teacher.split()]
     source = sentence((word.form, [word], False) for word in words)
-    [result] = Checker(lexicon, Convention([])).checked([source])
+    [result] = Checker(
+        lexicon, Convention([]), [sentence([("הכל", [Word("הכל", "NOUN")], False)])]
+    ).checked([source])
     assert [word.pos for word in result.words] == checked.split()
 
 
