@@ -1,4 +1,4 @@
-"""Speed and memory beside UDPipe, for docs/speed.md: `python -m benchmarks.speed`.
+"""Speed and memory beside UDPipe, for docs/speed.md: `python -m benchmarks.speed [ROUNDS]`.
 
 Run it on a quiet machine with at least two cores. A "word" here is a run between spaces.
 """
@@ -51,10 +51,10 @@ def measure(command, source, one_core=True):
         return Cost(time.perf_counter() - started, int(memory.read()) / 1024)
 
 
-def in_turn(commands, source):
+def in_turn(commands, source, count):
     """Each command's median cost. They alternate, as a machine's speed drifts."""
-    rounds = [{name: measure(own, source) for name, own in commands.items()} for _ in range(3)]
-    return {name: sorted(costs[name] for costs in rounds)[1] for name in commands}
+    rounds = [{name: measure(c, source) for name, c in commands.items()} for _ in range(count)]
+    return {name: sorted(costs[name] for costs in rounds)[count // 2] for name in commands}
 
 
 def first_words(lines, words):
@@ -76,7 +76,7 @@ def lexicon_for(paragraphs):
     return "".join(f"{word}\tPROPN\n" for word in words)
 
 
-def column(language, folder):
+def column(language, folder, rounds):
     lines = list(dict.fromkeys(line for name in TEXTS[language] for line in raw_lines(name)))
     bulk, words = first_words(lines, BULK)
     large, many = first_words(lines, LARGE)
@@ -96,8 +96,8 @@ def column(language, folder):
         "`pipe` over the paragraphs, reading each `pos`": [sys.executable, "-c", PIPE, language],
     }
 
-    costs = in_turn(both | others, folder / "bulk")
-    cold = in_turn(both, folder / "one")
+    costs = in_turn(both | others, folder / "bulk", rounds)
+    cold = in_turn(both, folder / "one", 5)
     alone = measure(ours, folder / "large")
     two = measure([*ours, "--workers", "2"], folder / "large", one_core=False)
     peer = costs.pop("UDPipe")
@@ -118,8 +118,9 @@ def column(language, folder):
 
 
 if __name__ == "__main__":
+    rounds = int(sys.argv[1]) if sys.argv[1:] else 3
     with tempfile.TemporaryDirectory() as scratch:
-        columns = [column(language, Path(scratch)) for language in TEXTS]
+        columns = [column(language, Path(scratch), rounds) for language in TEXTS]
     publish(
         "docs/speed.md",
         "speed",

@@ -8,6 +8,7 @@ name=${1:?give he, he-iahlt or ar}
 runs=${TAGGERS_RUNS:-runs}/bundled-$name
 shared=${TAGGERS_DATA:?set TAGGERS_DATA}
 data=$runs/data
+final=$runs/student
 common=(--dev "$data/dev.conllu" --train "$data"/{train,generated}.conllu --dictionary "$data/dictionary.tsv")
 mkdir -p "$data"
 
@@ -31,7 +32,18 @@ hebrew() {
         python -m recipes.hebrew he "$shared" "$data" --strip "$runs/release-one.taggers"
     taggers train "${common[@]}" --train "$data/symbol.conllu" --from "$data/start.taggers" \
         --silver "$data/generated-more.conllu" "$data"/labelled/*.conllu --config student-again \
-        --new-labels --data.batch_characters 6000 --out "$runs/student"
+        --new-labels --data.batch_characters 6000 --out "$runs/first"
+    # That teacher knows little speech, so the student labels the everyday text again.
+    python -m recipes.hebrew he "$shared" "$data" --label "$runs/first" --again --only he_tatoeba he_heq
+    taggers train --train "$data/train.conllu" --dev "$data/dev.conllu" \
+        --dictionary "$data/dictionary.tsv" --from "$runs/first/best.taggers" \
+        --silver "$data/generated-more.conllu" "$data"/labelled-again/*.conllu --config student-again \
+        --data.batch_characters 4000 --data.gold_repeats 2 --optim.lr 0.002 --trainer.max_epochs 1 \
+        --out "$runs/student"
+    # Dev is news, on which that round gains nothing, so its last weights are taken and not its best.
+    taggers export -m "$runs/student/last.ckpt" -o "$runs/last.taggers"
+    python -m recipes.hebrew he "$shared" "$data" --calibrate "$runs/last.taggers"
+    final=$data/calibrated.taggers
 }
 
 # The first student and an HMM label more text for a second round.
@@ -77,4 +89,4 @@ case $name in
     ar) arabic ;;
     *) echo "give he, he-iahlt or ar" >&2 && exit 2 ;;
 esac
-taggers export -m "$runs/student" -o "taggers/models/$name.taggers"
+taggers export -m "$final" -o "taggers/models/$name.taggers"

@@ -3,6 +3,7 @@
 import gc
 import logging
 from argparse import ArgumentParser
+from dataclasses import asdict
 from pathlib import Path
 
 from recipes import corpus
@@ -17,6 +18,7 @@ from taggers.morphology.dictionary import Dictionary
 from taggers.runtime.exported import Export
 from taggers.support.files import write_text
 from taggers.training.distilling import Teacher
+from taggers.training.evaluating import calibrated
 
 #: Each model's training files and its dev set, under treebanks/.
 TREEBANKS = {
@@ -59,16 +61,17 @@ def prepare(name: str, data: Path, out: Path) -> None:
     corpus.write(out / "generated-more.conllu", generator.sentences(18_000))
 
 
-def label(name: str, data: Path, out: Path, teacher: str, again: bool) -> None:
+def label(name: str, data: Path, out: Path, teacher: str, again: bool, texts: list[str]) -> None:
     """Have the teacher label raw text, and check its labels. It resumes.
 
     The second round takes other parts of the same texts.
     """
     lexicon = Lexicon.build(data)
     checker = Checker(lexicon, _convention(name, out), read_treebank(out / "train.conllu"))
-    # The teacher of `he` follows HTB's older annotation.
-    dictionary = Dictionary.of(lexicon.entries()) if name == "he" else None
-    for text, words in SAMPLES.items():
+    # The first teacher of `he` follows HTB's older annotation.
+    dictionary = Dictionary.of(lexicon.entries()) if name == "he" and not again else None
+    for text in texts:
+        words = SAMPLES[text]
         path = out / ("labelled-again" if again else "labelled") / f"{text}.conllu"
         if path.exists():
             continue
@@ -89,6 +92,14 @@ def strip(model: Path, out: Path) -> None:
     export.save(out / "start.taggers")
 
 
+def calibrate(model: Path, out: Path) -> None:
+    """Write an export with its confidence fitted to dev."""
+    export = Export.load(model)
+    fitted, _ = calibrated(export.model(), Treebank([out / "dev.conllu"]))
+    export.description["calibration"] = asdict(fitted.calibration)
+    export.save(out / "calibrated.taggers")
+
+
 def _convention(name: str, out: Path) -> Convention:
     return (HtbConvention if name == "he" else Convention)(read_treebank(out / "train.conllu"))
 
@@ -100,14 +111,25 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("--label", metavar="TEACHER", help="label raw text with this model")
     parser.add_argument("--again", action="store_true", help="with --label, for the second round")
+    parser.add_argument("--only", nargs="+", default=list(SAMPLES), help="the texts to label")
     parser.add_argument("--strip", type=Path, metavar="MODEL", help="make start.taggers of this")
+    parser.add_argument("--calibrate", type=Path, metavar="MODEL", help="make calibrated.taggers")
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     gc.set_threshold(1_000_000)  # it would walk the lexicon's forms again and again
     if arguments.strip:
         strip(arguments.strip, arguments.out)
+    elif arguments.calibrate:
+        calibrate(arguments.calibrate, arguments.out)
     elif arguments.label:
-        label(arguments.name, arguments.data, arguments.out, arguments.label, arguments.again)
+        label(
+            arguments.name,
+            arguments.data,
+            arguments.out,
+            arguments.label,
+            arguments.again,
+            arguments.only,
+        )
     else:
         prepare(arguments.name, arguments.data, arguments.out)
 

@@ -58,8 +58,9 @@ class Checker:
             return [(text, [*prefixes, word("אל", "ADV", None, "אל")], False), following]
         if last.form == "את" and self._says_something_of_her(next_text, next_words):
             you = self.convention.pronoun("את", _YOU_FEMININE)
-            if next_words[0].pos == "NOUN":
-                following = next_text, [Word(next_text, "ADJ|VERB", feats=at_least({}))], False
+            if next_words[0].pos == "NOUN" or "Gender=Masc" in (next_words[0].feats or ""):
+                feats = at_least({"Gender": "Fem"})
+                following = next_text, [Word(next_text, "ADJ|VERB", feats=feats)], False
             return [(text, [*prefixes, you], False), following]
         moods = {form.get("Mood") for form in self.verbs.get(text, ())}
         is_nominal = not prefixes and last.pos in ("ADJ", "NOUN", "PROPN")
@@ -74,10 +75,9 @@ class Checker:
         if len(words) > 1 or words[0].pos not in ("ADJ", "NOUN", "VERB"):
             return False
         feats = words[0].feats or ""
-        if words[0].pos == "NOUN":
-            forms = self.verbs.get(text, ())
-            return "Cons" not in feats and any(form.items() >= _SHE_DOES for form in forms)
-        return "Gender=Fem" in feats and "Number=Sing" in feats and "Cons" not in feats
+        is_participle = any(form.items() >= _SHE_DOES for form in self.verbs.get(text, ()))
+        agrees = words[0].pos != "NOUN" and "Gender=Fem" in feats and "Number=Sing" in feats
+        return "Cons" not in feats and (is_participle or agrees)
 
     def _token(self, token: Token, readings: list[Reading]) -> Labelled:
         text = token.text

@@ -1,8 +1,10 @@
 """A tuned model's lemmas: the user's over the starting model's."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from taggers.document import Sentence
+from taggers.document import Sentence, Word
+from taggers.labels.analysis import Bundle
 from taggers.morphology.lemmas import Morphology
 from taggers.text.letters import without_diacritics
 
@@ -46,11 +48,12 @@ def merged(
 def _readings(
     old: Morphology, new: Morphology, key: str, numbers: list[int]
 ) -> list[tuple[int, str | None]]:
-    """Where the user gives a word a lemma that it never had, that is its lemma in every reading."""
+    """If the user's usual lemma for a word is new to it, that is its lemma in every reading."""
     earlier = dict(old.words.get(key, ()))
     given = {numbers[number]: lemma for number, lemma in new.words[key]}
-    if correction := next((x for x in given.values() if x and x not in earlier.values()), None):
-        earlier = dict.fromkeys(earlier, correction)
+    usual = next(filter(None, given.values()), None)
+    if usual and usual not in earlier.values():
+        earlier = dict.fromkeys(earlier, usual)
     given = {number: lemma or earlier.get(number) for number, lemma in given.items()}
     return list((earlier | given).items())
 
@@ -64,11 +67,15 @@ def _renumbered(context: str, numbers: list[int]) -> str:
 
 def with_lemmas_of(old: Morphology, sentences: Iterable[Sentence]) -> Morphology:
     """The same, but for the lemmas that the sentences give otherwise."""
+    uses: dict[tuple[str, str], Counter[tuple[Bundle, str]]] = defaultdict(Counter)
+    for word in (word for sentence in sentences for word in sentence.words):
+        if word.lemma:
+            uses[without_diacritics(word.form), word.pos][(word.xpos, word.feats), word.lemma] += 1
+    # All of a word's uses count, so that one slip does not outvote the rest.
     corrected = [
-        (word, 1)
-        for sentence in sentences
-        for word in sentence.words
-        if word.lemma
-        and word.lemma != old.lemma(without_diacritics(word.form), word.pos, old.bundle_of(word))
+        (Word(form, tag, xpos, feats, lemma), count)
+        for (form, tag), readings in uses.items()
+        if any(lemma != old.lemma(form, tag, bundle) for bundle, lemma in readings)
+        for ((xpos, feats), lemma), count in readings.items()
     ]
     return merged(old, Morphology.learn(corrected), True, {}) if corrected and old.lemmas else old

@@ -23,6 +23,8 @@ from taggers.text.sentences import Ending, ending_of
 CACHE_SIZE = 80_000
 
 _ABBREVIATION = regex.compile(ABBREVIATION)
+#: The mark of a Hijri year. A model sees no tatweel, and so takes it for a pronoun.
+_ERA = re.compile(r"\W*ه\u0640+\W*")
 _INITIALS = re.compile(r"(?:\w\.)+\w")
 
 
@@ -125,6 +127,8 @@ class Entries:
         numbered = _numbered(analysis)
         if "." in text[:-1]:
             numbered = _with_whole_abbreviations(numbered, text)
+        if self.conventions.universal and _ERA.fullmatch(chunk):
+            numbered = [(_as_abbreviation(segment), number) for segment, number in numbered]
         if placeholders:
             numbered = list(self._isolated(numbered, dict(placeholders), one_token))
         if self.lexicon:
@@ -198,6 +202,12 @@ class Entries:
 
 def _numbered(analysis: Analysis) -> Numbered:
     return [(segment, number) for number, segment in enumerate(analysis)]
+
+
+def _as_abbreviation(segment: Segment) -> Segment:
+    if segment.tags not in (("PRON",), ("PROPN",)):
+        return segment
+    return segment._replace(tags=("NOUN",), rewrites=(), bundles=((None, "Abbr=Yes"),))
 
 
 def _decided(ending: Ending, plan: _Plan) -> Ending:

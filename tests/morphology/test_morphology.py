@@ -1,9 +1,10 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from taggers.document import Word
+from taggers.document import Sentence, Token, Word
 from taggers.labels.stems import Stems
 from taggers.morphology.lemmas import Morphology, apply_edit, edit_between
+from taggers.morphology.merging import with_lemmas_of
 from tests import toy
 
 MORPHOLOGY = Morphology.learn(
@@ -43,3 +44,14 @@ def test_a_restored_stem_that_is_no_word_gives_way_to_one_that_is():
         ("חדשת", "חדשה_", "חדשה_"),
     ]:
         assert stems.check("N", typed, predicted, dictionary.get) == right
+
+
+def test_a_users_lemma_wins_but_one_slip_does_not():
+    def lemma_after(*lemmas):
+        words = [Word("ילד", "NOUN", feats=f"Case={lemma}", lemma=lemma) for lemma in lemmas]
+        given = [Sentence("", 0, 0, [Token(word.form, 0, 0, [word]) for word in words])]
+        merged = with_lemmas_of(MORPHOLOGY, given)
+        return merged.lemma("ילד", "NOUN", MORPHOLOGY.bundle("ילד", "NOUN"))
+
+    assert lemma_after("ולד") == "ולד"
+    assert lemma_after("ולד", "ילד", "ילד") == "ילד"
