@@ -27,7 +27,7 @@ class Checker:
         self, lexicon: Lexicon, convention: Convention, treebank: Iterable[Sentence]
     ) -> None:
         self.convention = convention
-        # Hspell knows only the standard spelling, and reads הכל as a verb. The treebank outranks it.
+        # Hspell knows only the standard spelling, so the treebank outranks it, as on הכל.
         self.attested = {_tagged(token) for source in treebank for token in source.tokens}
         self.prepositions = {}
         for inflected in reversed(inflected_prepositions()):
