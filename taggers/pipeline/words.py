@@ -64,8 +64,10 @@ def _respelt(
         checked = conventions.restored_suffix(segment, text, predicted)
     if typed == text or checked != predicted:
         return checked, checked
+    # A loose diacritic brings its space along, which `spell` would take for the end of a word.
+    unspaced = [letter.replace(" ", "") for letter in typed]
     # A restored word was never typed, so it takes none of the user's diacritics.
-    pairs = zip(spell(typed, segment), checked, strict=True)
+    pairs = zip(spell(unspaced, segment), checked, strict=True)
     forms = [plain if plain.startswith(RESTORED) else form for form, plain in pairs]
     has_geresh = _GERESH.search("".join(typed))
     return forms, list(map(without_diacritics, forms)) if has_geresh else checked

@@ -107,3 +107,10 @@ def test_each_line_can_be_a_paragraph(he):
 @pytest.mark.parametrize("unit", [".", "(", "[1]", "א.", "1.", "&", "\n-"])
 def test_a_long_run_of_signs_is_tagged_whole(auto, unit):
     assert_offsets(auto("שלום " + unit * 20_000))
+
+
+@pytest.mark.parametrize("text", ["ספ \u05b0רו", "ל \u05b7בית", "אות \u05b8נו"])
+def test_a_loose_diacritic_in_a_respelt_word_adds_no_word(he, text):
+    tidy = he(f"הוא לקח {text.replace(' ', '')} אתמול")
+    loose = he(f"הוא לקח {text} אתמול")
+    assert [word.pos for word in loose.words] == [word.pos for word in tidy.words]
