@@ -69,9 +69,9 @@ def first_words(lines, words):
 
 
 def lexicon_for(paragraphs):
-    """Names, as a user would list them: here, the text's words that occur two or three times."""
+    """Names, as a user would list them: here, the text's rarest words that occur again."""
     counts = Counter(filter(str.isalpha, " ".join(paragraphs).split()))
-    words = [word for word, count in counts.items() if count in (2, 3)][:LEXICON]
+    words = [word for word, count in counts.most_common() if count > 1][-LEXICON:]
     assert len(words) == LEXICON
     return "".join(f"{word}\tPROPN\n" for word in words)
 
