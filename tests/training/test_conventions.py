@@ -1,9 +1,16 @@
 """Fine-tuning keeps what the new data does not contradict."""
 
 import pytest
+import torch
 
 import taggers
 from taggers.formats.treebank import Treebank
+from taggers.models.loading import open_crf
+from taggers.neural.engine import torch_model
+from taggers.neural.prepare import Start, TrainingData, prepare
+from taggers.neural.settings import Recipe
+from taggers.pipeline.conventions import Inherited
+from taggers.pipeline.tagger import Tagger
 from tests.helpers import ROOT
 
 FILES = ROOT / "tests/data/files"
@@ -58,3 +65,22 @@ def test_the_convention_is_told_from_real_treebanks(he, treebank):
         sentences = list(Treebank([treebank(name, "dev")]))
         for start in (0, 50, 100):
             assert measure_fit(he.model, sentences[start : start + 30], None).is_same == is_same
+
+
+@pytest.mark.parametrize("model", ["he", "ar"])
+def test_a_new_label_starts_as_one_that_is_never_given(model):
+    text = (ROOT / f"data/{model}.txt").read_text("utf-8")
+    sentences = taggers.load(model)(text).sentences
+    for word in (word for sentence in sentences for word in sentence.words):
+        word.feats = "Typo=Yes"
+    sentences[0].words[0].pos = "NEW"
+    old = open_crf(model)
+    with torch.no_grad():  # which changes no probability
+        old.network.bundle.bias -= 50
+        old.network.emissions.bias -= 50
+    start = Start(old, Inherited(old.conventions, keeps_labels=True))
+    data = TrainingData(sentences, sentences, key=f"new labels for {model}")
+    new = prepare(data, Recipe(network=old.settings), start).model
+    assert ("NEW",) in new.codec.tags and len(new.codec.bundles) > len(old.codec.bundles) + 5
+    before, after = (Tagger(torch_model(crf))(text).tokens for crf in (old, new))
+    assert [token.analysis for token in after] == [token.analysis for token in before]
