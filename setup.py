@@ -1,4 +1,4 @@
-"""What pyproject.toml cannot say: the two optional C modules, and the README for an index."""
+"""What pyproject.toml cannot say: the optional C modules, and the README for an index."""
 
 import re
 from glob import glob
@@ -7,13 +7,19 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-SOURCES = {"_kernel": ["kernel.c", "decode_avx2.c", "decode_vnni.c"], "_lstm": ["lstm.c"]}
+SOURCES = {
+    "_inputs": ["inputs.c"],
+    "_kernel": ["kernel.c", "decode_avx2.c", "decode_vnni.c"],
+    "_lstm": ["lstm.c"],
+}
+# With these, a comparison compiles to one min or max. Weights are checked to be finite.
+MATHS = ["-fno-trapping-math", "-ffinite-math-only", "-fno-signed-zeros"]
 
 
 class BuildWithFlags(build_ext):
     def build_extension(self, extension: Extension) -> None:
         if self.compiler.compiler_type != "msvc":
-            extension.extra_compile_args = ["-O3", "-fno-trapping-math", "-g0"]
+            extension.extra_compile_args = ["-O3", "-g0", *MATHS]
         super().build_extension(extension)
 
 

@@ -9,6 +9,8 @@ def test_bounded_caches_give_the_functions_own_results(keys):
     computed, one_by_one, together = Computed(str, 6), Generations(6), Generations(6)
     for key in keys:
         assert computed[key] == str(key)
-        assert one_by_one.get_all([key], lambda _, key=key: str(key)) == [str(key)]
+        assert one_by_one.get(key) in (None, str(key))
+        one_by_one.put(key, str(key))
+        assert one_by_one.get(key) == str(key)
         assert together.get_together([key], lambda new: map(str, new)) == [str(key)]
         assert max(map(len, (computed, one_by_one, together))) <= 6

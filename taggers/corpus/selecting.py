@@ -14,7 +14,6 @@ from taggers.formats.output import Writer
 from taggers.formats.tagged import CERTAIN, Origin, TaggedSentence
 from taggers.pipeline.batch import Text
 from taggers.pipeline.tagger import Tagger
-from taggers.support.files import encoded
 from taggers.text.letters import without_diacritics
 from taggers.text.scripts import scripts_in
 from taggers.text.windows import Input
@@ -61,7 +60,7 @@ def as_pieces(chosen: list[Candidate], writer: Writer) -> Iterator[Piece]:
         sentence = replace(candidate.sentence, starts_paragraph=True, indent="", ends_text=False)
         sentence.gaps[-1] = " "
         output = writer.write(sentence, candidate.origin, str(candidate.place + 1))
-        yield Piece(candidate.origin, encoded(output), True, True)
+        yield Piece(candidate.origin, output, True, True)
 
 
 def _worth(candidate: Candidate, uses: Counter[str], chosen: Counter[str]) -> float:

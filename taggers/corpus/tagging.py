@@ -55,9 +55,7 @@ def _tagged(
             for number, sentence in enumerate(sentences, done + 1)
         ]
         done = 0 if is_complete else done + len(sentences)
-        yield Piece(
-            text.origin, encoded("".join(output)), is_complete, is_complete and text.is_last
-        )
+        yield Piece(text.origin, b"".join(output), is_complete, is_complete and text.is_last)
 
 
 def _retagged(tagger: Tagger, part: Given, writer: Writer) -> Piece:
@@ -65,7 +63,7 @@ def _retagged(tagger: Tagger, part: Given, writer: Writer) -> Piece:
         _warn_if_unsplit(tagger, part)
     sentences = tagger.retag(part.sentences, confidence=writer.needs_confidence, script=part.script)
     output = [writer.write(TaggedSentence.of(sentence), part.origin, "") for sentence in sentences]
-    return Piece(part.origin, encoded("".join(output)), True, part.is_last)
+    return Piece(part.origin, b"".join(output), True, part.is_last)
 
 
 def _warn_if_unsplit(tagger: Tagger, part: Given) -> None:

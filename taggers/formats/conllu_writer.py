@@ -3,30 +3,18 @@
 import json
 import unicodedata
 from collections.abc import Mapping
-from functools import lru_cache, partial
-from itertools import chain
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from taggers.document import Sentence
 from taggers.formats import jsonl
 from taggers.formats.conllu import NO_SPACE, OPEN_CUTS
 from taggers.formats.spacing import SPACES_AFTER, SPACES_BEFORE, escaped
-from taggers.formats.tagged import Annotation, Entry, Origin, Request, TaggedSentence
+from taggers.formats.tagged import Entry, Origin, Request, TaggedSentence
+from taggers.support.caches import Computed
+from taggers.support.files import encoded
 
 _composed = partial(unicodedata.normalize, "NFC")
-_IDS = [str(number) for number in range(1, 1000)]
-
-
-class _Range(NamedTuple):
-    """A multiword token's row and its first word's, both without their IDs."""
-
-    size: int
-    row: str
-    first_row: str
-
-
-#: For each word, its row without the ID.
-_Rows = tuple[str | _Range, ...]
 
 
 def opening(origin: Origin) -> str:
@@ -40,19 +28,19 @@ def opening(origin: Origin) -> str:
     return "".join(lines)
 
 
-def write(sentence: TaggedSentence, origin: Origin, number: str, request: Request) -> str:
+def write(sentence: TaggedSentence, origin: Origin, number: str, request: Request) -> bytes:
     return named(sentence, f"{origin.number}-{number}", request.min_confidence)
 
 
 def sentence_text(sentence: Sentence, name: str) -> str:
     """The same, for plain data."""
-    return named(TaggedSentence.of(sentence), name)
+    return named(TaggedSentence.of(sentence), name).decode()
 
 
-def named(sentence: TaggedSentence, name: str, min_confidence: float = 0.0) -> str:
+def named(sentence: TaggedSentence, name: str, min_confidence: float = 0.0) -> bytes:
     """The sentence's comments and rows, with `name` as its `sent_id`."""
     if sentence.given:
-        return _written_over(sentence.given, min_confidence)
+        return encoded(_written_over(sentence.given, min_confidence))
     entries = sentence.entries
     gaps = sentence.gaps
     rows = sentence.rendered(_rows)
@@ -73,19 +61,29 @@ def named(sentence: TaggedSentence, name: str, min_confidence: float = 0.0) -> s
         spaced = (e.text + " " if gap else e.text for e, gap in zip(entries, gaps, strict=True))
         text = "".join(spaced).rstrip(" ")
     paragraph = "# newpar\n" if sentence.starts_paragraph else ""
-    return f"{paragraph}# sent_id = {name}\n# text = {_composed(text)}\n{_numbered(rows)}\n"
+    comments = f"{paragraph}# sent_id = {name}\n# text = {_composed(text)}\n"
+    return b"%b%b\n" % (encoded(comments), _numbered(rows, entries))
 
 
-def _numbered(rows: list[_Rows]) -> str:
-    words = list(chain.from_iterable(rows))
-    ids = _IDS if len(words) <= len(_IDS) else [str(n) for n in range(1, len(words) + 1)]
-    lines = [""] * (2 * len(words))
-    lines[0::2] = ids[: len(words)]
-    lines[1::2] = [
-        row if type(row) is str else f"-{ids[at + row[0] - 1]}{row[1]}{ids[at]}{row[2]}"  # type: ignore[operator]
-        for at, row in enumerate(words)
-    ]
-    return "".join(lines)
+def _numbered(rows: list[bytes], entries: list[Entry]) -> bytes:
+    ids: list[bytes] = []
+    first = 1
+    for entry in entries:
+        for size in entry.layout.token_sizes:
+            ids += _IDS[size][first]
+            first += size
+    return b"".join(rows) % tuple(ids)
+
+
+def _token_ids(size: int, first: int) -> tuple[bytes, ...]:
+    words = tuple(b"%d" % number for number in range(first, first + size))
+    return words if size == 1 else (b"%d-%d" % (first, first + size - 1), *words)
+
+
+#: The IDs of a token's rows, by its number of words and then by the first one's.
+_IDS: Mapping[int, Mapping[int, tuple[bytes, ...]]] = Computed(
+    lambda size: Computed(partial(_token_ids, size), 1000), 20
+)
 
 
 def _spacing(gap: str, ends_text: bool) -> str:
@@ -97,36 +95,30 @@ def _spacing(gap: str, ends_text: bool) -> str:
 
 def _rows(
     entry: Entry, spacing: str = "_", indent: str = "", doubts: Mapping[int, float] = {}
-) -> _Rows:
-    tokens, _, _, universal = entry.layout
-    rows: list[Any] = []
-    for number, (start, end, _, part, _, open_cuts) in enumerate(tokens):
-        misc = spacing if number == len(tokens) - 1 else NO_SPACE
-        if indent and number == 0:
+) -> bytes:
+    """With `%b` for each ID. As UTF-8, rows take half the memory, and need no more encoding."""
+    tokens, _, _, universal, _ = entry.layout
+    rows = [""]
+    for token in tokens:
+        misc = spacing if token is tokens[-1] else NO_SPACE
+        if indent and token is tokens[0]:
             misc = _with_item(misc, f"{SPACES_BEFORE}={escaped(indent)}")
-        if number in doubts:
+        if doubts and (number := tokens.index(token)) in doubts:
             misc = _with_doubt(misc, doubts[number])
-        if open_cuts:
+        if token.open_cuts:
             misc = _with_item(misc, OPEN_CUTS)
-        words = entry.words[part]
-        if len(words) == 1:
-            rows.append(_word_row(words[0], misc, universal))
-            continue
-        first = len(rows)
-        for word in words:
-            rows.append(_word_row(word, "_", universal))
-        row = f"\t{_composed(entry.text[start:end])}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n"
-        rows[first] = _Range(len(words), row, rows[first])
-    return tuple(rows)
-
-
-@lru_cache(maxsize=1 << 14)  # so that entries share the rows of their clitics and stems
-def _word_row(word: Annotation, misc: str, universal: bool) -> str:
-    form, pos, xpos, feats, lemma, root = word
-    tags = f"{pos}\t{xpos or '_'}" if universal else f"_\t{pos}"
-    if root:
-        misc = _with_item(misc, f"Root={root}")
-    return _composed(f"\t{form}\t{lemma or '_'}\t{tags}\t{feats or '_'}\t_\t_\t_\t{misc}\n")
+        words = entry.words[token.words]
+        if len(words) > 1:
+            rows.append(f"\t{entry.text[token.start : token.end]}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n")
+            misc = "_"
+        for form, pos, xpos, feats, lemma, root in words:
+            tags = f"{pos}\t{xpos or '_'}" if universal else f"_\t{pos}"
+            last = _with_item(misc, f"Root={root}") if root else misc
+            rows.append(f"\t{form}\t{lemma or '_'}\t{tags}\t{feats or '_'}\t_\t_\t_\t{last}\n")
+    template = "%b".join(rows)
+    if template.count("%") >= len(rows):
+        template = "%b".join([row.replace("%", "%%") for row in rows])
+    return encoded(_composed(template))
 
 
 def _with_item(misc: str, item: str) -> str:

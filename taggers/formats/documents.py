@@ -30,7 +30,8 @@ def to_conllu(document: Document) -> str:
     for sentence in tagged:
         if sentence.gaps[-1] == _UNKNOWN:
             sentence.gaps[-1] = "" if sentence.ends_text else " "
-    return "".join(conllu_writer.named(s, str(number)) for number, s in enumerate(tagged, 1))
+    written = (conllu_writer.named(s, str(number)) for number, s in enumerate(tagged, 1))
+    return b"".join(written).decode()
 
 
 def _gap(text: str, is_in_order: bool) -> str:

@@ -20,13 +20,14 @@ from taggers.formats import (
 )
 from taggers.formats.tagged import Origin, Request, TaggedSentence
 from taggers.formats.terms import TermKind
+from taggers.support.files import encoded
 from taggers.text.buckwalter import to_buckwalter
 
 
 @dataclass(frozen=True)
 class Format:
-    #: From a sentence, its document, and its number there, to text.
-    write: Callable[[TaggedSentence, Origin, str, Request], str]
+    #: From a sentence, its document, and its number there, to text or its UTF-8.
+    write: Callable[[TaggedSentence, Origin, str, Request], str | bytes]
     #: What comes before a document's first sentence.
     opening: Callable[[Origin], str] | None = None
     needs_confidence: bool = False
@@ -68,10 +69,11 @@ class Writer:
         opening = FORMATS[self.format].opening
         return opening(origin) if opening else ""
 
-    def write(self, sentence: TaggedSentence, origin: Origin, number: str) -> str:
+    def write(self, sentence: TaggedSentence, origin: Origin, number: str) -> bytes:
         if self.buckwalter:
             sentence = _in_buckwalter(sentence)
-        return FORMATS[self.format].write(sentence, origin, number, self.request)
+        output = FORMATS[self.format].write(sentence, origin, number, self.request)
+        return encoded(output) if isinstance(output, str) else output
 
 
 def _in_buckwalter(tagged: TaggedSentence) -> TaggedSentence:

@@ -55,6 +55,15 @@ class Layout(NamedTuple):
     segment_count: int
     #: Whether the model's tagset is UD's.
     universal: bool
+    #: How many words each token has.
+    token_sizes: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls, tokens: list[TokenSpan], words: list[WordSpan], segment_count: int, universal: bool
+    ) -> "Layout":
+        sizes = tuple([token.words.stop - token.words.start for token in tokens])
+        return cls(tuple(tokens), tuple(words), segment_count, universal, sizes)
 
 
 class Entry:
@@ -160,7 +169,9 @@ class TaggedSentence:
 
     def build(self) -> Sentence:
         """The same as plain data."""
-        no_confidences = [None] * (sum(e.layout.segment_count for e in self.entries) + 1)
+        no_confidences: list[None] = []
+        if not self.word_confidences:
+            no_confidences = [None] * (sum([e.layout.segment_count for e in self.entries]) + 1)
         of_words = self.word_confidences or no_confidences
         of_tokens = self.token_confidences or no_confidences
         tokens = []
@@ -168,11 +179,10 @@ class TaggedSentence:
         base = 0
         for entry, gap in zip(self.entries, self.gaps, strict=True):
             text = entry.text
-            token_spans, word_spans, segment_count, _ = entry.layout
-            words = []
-            for (form, pos, xpos, feats, lemma, root), (start, end, segment) in zip(
-                entry.words, word_spans, strict=False
-            ):
+            token_spans, word_spans, segment_count, _, _ = entry.layout
+            words: list[Word] = []
+            for form, pos, xpos, feats, lemma, root in entry.words:
+                start, end, segment = word_spans[len(words)]
                 confidence = of_words[segment if segment == CERTAIN else base + segment]
                 words.append(
                     Word(form, pos, xpos, feats, lemma, at + start, at + end, confidence, root)
@@ -215,9 +225,9 @@ def _gap(sentence: Sentence, start: int, end: int) -> str:
 
 def _entry_of(token: Token, universal: bool) -> Entry:
     words = tuple(Annotation(w.form, w.pos, w.xpos, w.feats, w.lemma, w.root) for w in token.words)
-    spans = tuple(
+    spans = [
         WordSpan(word.start - token.start, word.end - token.start, at)
         for at, word in enumerate(token.words)
-    )
+    ]
     whole = TokenSpan(0, len(token.text), 0, slice(0, len(words)), token.analysis, token.open_cuts)
-    return Entry(token.text, words, Layout((whole,), spans, len(words), universal))
+    return Entry(token.text, words, Layout.of([whole], spans, len(words), universal))

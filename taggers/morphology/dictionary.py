@@ -3,19 +3,26 @@
 Forms are kept as hashes in arrays, at eight bytes an entry, so that it opens at once.
 """
 
+from array import array
 from bisect import bisect_left
-from collections.abc import Iterable
+from codecs import utf_32_le_encode
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+
+from taggers.support.caches import Computed
+from taggers.support.sorted_keys import SHIFT, buckets_of
 
 #: Marks the side on which an affix joins its stem, or on which a stem needs a suffix.
 JOINED = "+"
 
 #: Letters that people type for one another share a key, as do Hebrew's final and medial ones.
 FOLDING = str.maketrans("أإآٱىئؤةךםןףץ", "ااااييوهכמנפצ")
+#: The same for both scripts, as a list, in which `translate` finds a letter faster.
+_FOLDING_TABLE = [FOLDING.get(code, code) for code in range(0x700)]
 #: A form's key is its folded letters, read as one number in base 2**32, modulo this prime.
 MODULUS = 3_141_592_661
 
@@ -46,13 +53,23 @@ class Entry(NamedTuple):
 
 
 def key_of(form: str) -> int:
-    folded = form.translate(FOLDING).encode("utf-32-le", "surrogatepass")
+    folded, _ = utf_32_le_encode(form.translate(_FOLDING_TABLE), "surrogatepass")
     return int.from_bytes(folded, "little") % MODULUS
 
 
 def check_of(form: str) -> int:
     """Tells apart the spellings that share a key."""
     return sum(map(ord, form)) & 0xFF
+
+
+class _Columns(NamedTuple):
+    """A dictionary's arrays, in a form that Python reads an item of faster."""
+
+    keys: Sequence[int]
+    buckets: Sequence[int]
+    checks: Sequence[int]
+    lexeme_numbers: Sequence[int]
+    cell_numbers: Sequence[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,15 +135,14 @@ class Dictionary:
 
     def lemma(self, form: str, tag: str, feats: str | None) -> str | None:
         """Of the entry that fits best: by its tag, then its spelling, then its features."""
-        cost, at = self._best(form, tag, feats)
+        costs = self._costs[tag, feats]
+        cost, lexeme = self._best(form, costs)
         for prefix in self.prefixes:
             if cost and form.startswith(prefix):
-                other_cost, other = self._best(form.removeprefix(prefix), tag, feats)
+                other_cost, other = self._best(form.removeprefix(prefix), costs)
                 if other_cost < cost:
-                    cost, at = other_cost, other
-        if cost >= _UNFIT:
-            return None
-        return self._lexemes[self.lexeme_numbers.item(at)].partition(" ")[2]
+                    cost, lexeme = other_cost, other
+        return self._lexemes[lexeme].partition(" ")[2] if cost < _UNFIT else None
 
     def has_lemma(self, lemma: str, tag: str) -> bool:
         return f"{tag} {lemma}" in self._roots
@@ -137,23 +153,36 @@ class Dictionary:
             root = self._roots.get(f"{_RELATED_TAGS[tag][0]} {lemma}")
         return root or None
 
-    def _best(self, form: str, tag: str, feats: str | None) -> tuple[int, int]:
-        """The cost and the place of the form's entry that fits a word best."""
+    def _best(self, form: str, costs: list[int]) -> tuple[int, int]:
+        """The cost and the lexeme of the form's entry that fits best, given each cell's cost."""
+        keys, buckets, checks, lexeme_numbers, cell_numbers = self._columns
         key = key_of(form)
-        keys = self.keys.data
-        at = bisect_left(keys, key)
+        bucket = key >> SHIFT
+        end = buckets[bucket + 1]  # no key is in the last bucket
         best = _UNFIT, 0
-        while at < len(keys) and keys[at] == key:
-            cell_tag, cell_feats, bound = self.cells[self.cell_numbers.item(at)]
-            cost = _cost(tag, feats, cell_tag, cell_feats) + _BOUND * bound
-            if cost < best[0] and self.checks.item(at) != check_of(form):
+        for at in range(bisect_left(keys, key, buckets[bucket], end), end):
+            if keys[at] != key or not best[0]:
+                break
+            cost = costs[cell_numbers[at]]
+            if cost < best[0] and checks[at] != check_of(form):
                 cost += _RESPELT
-            if cost == 0:
-                return cost, at
             if cost < best[0]:
-                best = cost, at
-            at += 1
+                best = cost, lexeme_numbers[at]
         return best
+
+    @cached_property
+    def _columns(self) -> _Columns:
+        columns = (getattr(self, name) for name in _Columns._fields)
+        return _Columns(*(array(column.dtype.char, column.tobytes()) for column in columns))
+
+    @cached_property
+    def _costs(self) -> Mapping[tuple[str, str | None], list[int]]:
+        cells = [(tag, feature_values(feats), bound) for tag, feats, bound in self.cells]
+        return Computed(partial(_cell_costs, cells), size=5000)
+
+    @cached_property
+    def buckets(self) -> np.ndarray:
+        return buckets_of(self.keys)
 
     @cached_property
     def _lexemes(self) -> list[str]:
@@ -164,16 +193,19 @@ class Dictionary:
         return dict(zip(self._lexemes, self.roots.split("\n"), strict=True))
 
 
-@lru_cache(maxsize=1 << 15)
-def _cost(tag: str, feats: str | None, cell_tag: str, cell_feats: str) -> int:
-    """How badly a cell fits a word. Features count only where both have a value."""
-    if cell_tag != tag and cell_tag not in _RELATED_TAGS.get(tag, ()):
-        return _UNFIT
+def _cell_costs(
+    cells: list[tuple[str, dict[str, str], bool]], word: tuple[str, str | None]
+) -> list[int]:
+    """How badly each cell fits a word's tag and features, which count where both have a value."""
+    tag, feats = word
     values = feature_values(feats)
-    clashes = sum(
-        values.get(name, value) != value for name, value in feature_values(cell_feats).items()
-    )
-    return _CLASH * clashes + (0 if cell_tag == tag else _RELATED)
+    costs = [_UNFIT] * len(cells)
+    for number, (cell_tag, cell_values, bound) in enumerate(cells):
+        if cell_tag == tag or cell_tag in _RELATED_TAGS.get(tag, ()):
+            clashes = sum([values.get(name, value) != value for name, value in cell_values.items()])
+            costs[number] = _CLASH * clashes
+            costs[number] += (0 if cell_tag == tag else _RELATED) + (_BOUND if bound else 0)
+    return costs
 
 
 def feature_values(feats: str | None) -> dict[str, str]:

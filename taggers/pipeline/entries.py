@@ -1,31 +1,28 @@
 """The one place where a chunk and its analysis become tokens and words."""
 
-import re
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
-from itertools import pairwise
-from typing import NamedTuple
-
-import regex
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from taggers.formats.tagged import CERTAIN, Annotation, Entry, Layout, TokenSpan, WordSpan
-from taggers.labels.analysis import SENTENCE, TOKEN, Analysis, Segment, spans, well_formed
+from taggers.labels.analysis import SENTENCE, Analysis
 from taggers.pipeline.conventions import Conventions
 from taggers.pipeline.protocol import Labelling
-from taggers.pipeline.user_lexicon import Numbered, UserLexicon, clipped
-from taggers.pipeline.words import annotated, typed_letters, word_span, words_of
-from taggers.support.caches import Generations
+from taggers.pipeline.rules import with_rules
+from taggers.pipeline.user_lexicon import Numbered, UserLexicon
+from taggers.pipeline.words import SegmentKind, annotated, typed_letters, word_span, words_of
+from taggers.support.caches import places_of_none
 from taggers.text.normalise import Normalised
-from taggers.text.patterns import ABBREVIATION
 from taggers.text.sentences import Ending, ending_of
 
 #: Entries that are kept, at about 700 bytes each.
-CACHE_SIZE = 80_000
+CACHE_SIZE = 100_000
+#: Analyses outlive their entries, until there is more than one for so many.
+_ENTRIES_PER_TABLE = 10
 
-_ABBREVIATION = regex.compile(ABBREVIATION)
-#: The mark of a Hijri year. A model sees no tatweel, and so takes it for a pronoun.
-_ERA = re.compile(r"\W*ه\u0640+\W*")
-_INITIALS = re.compile(r"(?:\w\.)+\w")
+
+#: The words of one kind of segment, by its letters as they were typed. If the model saw them
+#: otherwise, the key is a pair of both.
+_KnownWords = dict[Hashable, tuple[Annotation, ...]]
 
 
 class _Part(NamedTuple):
@@ -33,14 +30,32 @@ class _Part(NamedTuple):
 
     start: int
     end: int
-    segment: Segment
     in_multiword_token: bool
+    kind: SegmentKind
+    known: _KnownWords
 
 
 class _Plan(NamedTuple):
+    """What entries share if their segments and offsets are the same."""
+
     layout: Layout
     parts: tuple[_Part, ...]
-    ends_sentence: bool
+
+
+class _Table(dict[str, Entry]):
+    """The entries that have one analysis, by their chunks."""
+
+    __slots__ = ("alternatives", "analysis", "one_token", "plain_plan", "plans")
+
+    def __init__(
+        self, analysis: Analysis, alternatives: tuple[Analysis, ...], one_token: bool
+    ) -> None:
+        self.analysis = analysis
+        self.alternatives = alternatives
+        self.one_token = one_token
+        #: For a chunk that no rule applies to, and for the others.
+        self.plain_plan: _Plan | None = None
+        self.plans: dict[Hashable, _Plan] = {}
 
 
 class Entries:
@@ -49,10 +64,9 @@ class Entries:
     def __init__(self, conventions: Conventions, lexicon: UserLexicon | None = None) -> None:
         self.conventions = conventions
         self.lexicon = lexicon
-        self._entries: Generations[tuple[str, Hashable], Entry] = Generations(CACHE_SIZE)
-        # The parts that entries share, which save building a new one from nothing.
-        self._plans: Generations[Hashable, _Plan] = Generations(CACHE_SIZE // 4)
-        self._words = lru_cache(maxsize=CACHE_SIZE // 3)(partial(words_of, conventions))
+        self._tables: dict[Hashable, _Table] = {}
+        self._words: dict[SegmentKind, _KnownWords] = {}
+        self._size = 0
 
     def of(
         self,
@@ -67,93 +81,120 @@ class Entries:
         `unusual` has the chunks whose characters are not each one of their text's. With
         `one_token`, the user has said that each chunk is a token.
         """
-        ids = labelling.ids
-        if one_token or labelling.alternatives:
-            ids = [(one_token, id) for id in ids] if one_token else list(ids)
-            for at, n_best in labelling.alternatives.items():
-                ids[at] = ids[at], *(analysis for analysis, _ in n_best)
-
-        def build(at: int) -> Entry:
+        self._make_room()
+        lexicon = self.lexicon
+        tables = self._tables_of(labelling, one_token)
+        entries: list[Any] = list(map(dict.get, tables, chunks))
+        for at in places_of_none(entries):
+            table = tables[at]
             chunk = chunks[at]
-            text = texts[at]
-            is_bound = self.lexicon is not None and self.lexicon.may_match(chunk, text)
-            if chunk in unusual or is_bound:
-                normalised = unusual.get(chunk) or self.conventions.normaliser(chunk)
-                others = tuple(analysis for analysis, _ in labelling.alternatives.get(at, ()))
-                return self._build(chunk, normalised, labelling.analysis(at), others, one_token)
-            return self._build_plain(chunk, text, ids[at], labelling.analysis, at, one_token)
-
-        return self._entries.get_all(list(zip(chunks, ids, strict=True)), build)
+            entry = table.get(chunk)
+            if entry is None:
+                if chunk in unusual:
+                    entry = self._build(chunk, unusual[chunk], table)
+                elif lexicon and lexicon.may_match(chunk, texts[at]):
+                    entry = self._build(chunk, self.conventions.normaliser(chunk), table)
+                else:
+                    entry = self._build_plain(chunk, texts[at], table)
+                table[chunk] = entry
+                self._size += 1
+            entries[at] = entry
+        return entries
 
     def unseen(self, chunk: str) -> Entry:
         """For a chunk of marks alone, which no model sees."""
         word = annotated(self.conventions, chunk, chunk, self.conventions.kind_tags["blob"], None)
         token = TokenSpan(0, len(chunk), CERTAIN, slice(0, 1), ())
         span = WordSpan(0, len(chunk), CERTAIN)
-        layout = Layout((token,), (span,), 0, self.conventions.universal)
+        layout = Layout.of([token], [span], 0, self.conventions.universal)
         return Entry(chunk, (word,), layout, Ending.CLOSER)
 
-    def _build_plain(
-        self,
-        chunk: str,
-        text: str,
-        id: Hashable,
-        analysis_at: Callable[[int], Analysis],
-        at: int,
-        one_token: bool,
-    ) -> Entry:
+    def _make_room(self) -> None:
+        """Start afresh when full: the common chunks are soon back, and analyses repeat longer."""
+        if self._size < CACHE_SIZE:
+            return
+        self._size = 0
+        if len(self._tables) > CACHE_SIZE // _ENTRIES_PER_TABLE:
+            self._tables = {}
+            self._words = {}
+        for table in list(self._tables.values()):
+            table.clear()
+            table.plans.clear()
+        for known in list(self._words.values()):
+            known.clear()
+
+    def _tables_of(self, labelling: Labelling, one_token: bool) -> list[_Table]:
+        ids = labelling.ids
+        alternatives = {
+            at: tuple(analysis for analysis, _ in n_best)
+            for at, n_best in labelling.alternatives.items()
+        }
+        if one_token or alternatives:
+            ids = [(one_token, id) for id in ids] if one_token else list(ids)
+            for at, others in alternatives.items():
+                ids[at] = ids[at], *others
+        known = self._tables
+        tables: list[Any] = list(map(known.get, ids))
+        for at in places_of_none(tables):
+            if ids[at] not in known:
+                known[ids[at]] = _Table(labelling.analysis(at), alternatives.get(at, ()), one_token)
+                self._size += 1
+            tables[at] = known[ids[at]]
+        return tables
+
+    def _build_plain(self, chunk: str, text: str, table: _Table) -> Entry:
         """What `_build` gives when no rule applies, from the plan that the analysis always has."""
-        plan = self._plans.get(id)
+        plan = table.plain_plan
         if plan is None:
-            analysis = analysis_at(at)
-            plan = self._plan(_numbered(analysis), range(len(chunk) + 1), analysis, one_token)
-            self._plans.put(id, plan)
+            offsets = range(len(chunk) + 1)
+            plan = table.plain_plan = self._plan(_numbered(table.analysis), offsets, table)
         words: tuple[Annotation, ...] = ()
-        for start, end, segment, in_multiword_token in plan.parts:
-            words += self._words(chunk[start:end], text[start:end], segment, in_multiword_token)
+        for start, end, _, kind, known in plan.parts:
+            typed = chunk[start:end]
+            words += known.get(typed) or self._words_of(kind, known, typed, text[start:end])
         if text[-1].isalpha():
             return Entry(chunk, words, plan.layout)
-        return Entry(chunk, words, plan.layout, _decided(ending_of(text), plan))
+        return Entry(chunk, words, plan.layout, _decided(ending_of(text), table.analysis))
 
-    def _build(
-        self,
-        chunk: str,
-        normalised: Normalised,
-        analysis: Analysis,
-        alternatives: tuple[Analysis, ...],
-        one_token: bool,
-    ) -> Entry:
-        text, offsets, placeholders, ending = normalised
-        numbered = _numbered(analysis)
-        if "." in text[:-1]:
-            numbered = _with_whole_abbreviations(numbered, text)
-        if self.conventions.universal and _ERA.fullmatch(chunk):
-            numbered = [(_as_abbreviation(segment), number) for segment, number in numbered]
-        if placeholders:
-            numbered = list(self._isolated(numbered, dict(placeholders), one_token))
+    def _build(self, chunk: str, normalised: Normalised, table: _Table) -> Entry:
+        text, offsets, _, ending = normalised
+        numbered = _numbered(table.analysis)
+        numbered = with_rules(self.conventions, chunk, normalised, numbered, table.one_token)
         if self.lexicon:
-            numbered = self.lexicon.bind(chunk, normalised, numbered, alternatives)
-        plan = self._plan(numbered, offsets, analysis, one_token)
+            numbered = self.lexicon.bind(chunk, normalised, numbered, table.alternatives)
+        key = *numbered, *offsets
+        plan = table.plans.get(key)
+        if plan is None:
+            plan = table.plans[key] = self._plan(numbered, offsets, table)
+            self._size += 1
         words: tuple[Annotation, ...] = ()
-        for start, end, segment, in_multiword_token in plan.parts:
-            if segment.rewrites or in_multiword_token:
-                typed = typed_letters(chunk, normalised, start, end, bool(segment.rewrites))
+        for start, end, in_multiword_token, kind, known in plan.parts:
+            is_respelt = bool(kind.segment.rewrites)
+            if is_respelt or in_multiword_token:
+                letters = typed_letters(chunk, normalised, start, end, is_respelt)
             else:
-                typed = (chunk[offsets[start] : offsets[end]],)
-            letters = typed if segment.rewrites else "".join(typed)
-            words += self._words(letters, text[start:end], segment, in_multiword_token)
+                letters = (chunk[offsets[start] : offsets[end]],)
+            typed = letters if is_respelt else "".join(letters)
+            words += self._words_of(kind, known, typed, text[start:end])
         if self.lexicon:
             words = self.lexicon.annotated(words)
-        return Entry(chunk, words, plan.layout, _decided(ending, plan))
+        return Entry(chunk, words, plan.layout, _decided(ending, table.analysis))
 
-    def _plan(
-        self, numbered: Numbered, offsets: Sequence[int], analysis: Analysis, one_token: bool
-    ) -> _Plan:
+    def _words_of(
+        self, kind: SegmentKind, known: _KnownWords, typed: Sequence[str], text: str
+    ) -> tuple[Annotation, ...]:
+        key = typed if typed == text else (typed, text)
+        words = known.get(key)
+        if words is None:
+            words = known[key] = words_of(self.conventions, kind, typed, text)
+        return words
+
+    def _plan(self, numbered: Numbered, offsets: Sequence[int], table: _Table) -> _Plan:
         tokens: list[TokenSpan] = []
         words: list[WordSpan] = []
         parts: list[_Part] = []
         end = 0
-        for members in _tokens(numbered, offsets, one_token):
+        for members in _tokens(numbered, offsets, table.one_token):
             token_start = end
             first_word = len(words)
             in_multiword_token = len(members) > 1
@@ -165,53 +206,26 @@ class Entries:
                 # A token's only word is never respelt: in CoNLL-U, its form alone holds the text.
                 if segment.rewrites and not in_multiword_token and len(segment.tags) == 1:
                     segment = segment._replace(rewrites=())
-                parts.append(_Part(start, end, segment, in_multiword_token))
+                kind = SegmentKind.of(self.conventions, segment, in_multiword_token)
+                known = self._words.setdefault(kind, {})
+                parts.append(_Part(start, end, in_multiword_token, kind, known))
                 for word in range(len(segment.tags)):
                     left, right = word_span(segment, word, start)
                     words.append(WordSpan(offsets[left], offsets[right], number))
             segments = tuple([segment for segment, _ in members])
             part = slice(first_word, len(words))
             tokens.append(TokenSpan(offsets[token_start], offsets[end], doubted, part, segments))
-        layout = Layout(tuple(tokens), tuple(words), len(analysis), self.conventions.universal)
-        return _Plan(layout, tuple(parts), analysis[-1].boundary == SENTENCE)
-
-    def _isolated(
-        self, numbered: Numbered, classes: dict[int, str], one_token: bool
-    ) -> Iterator[tuple[Segment, int]]:
-        """Make each placeholder a token of its own, with the tag of its token class."""
-        tags = self.conventions.kind_tags
-        if one_token and len(classes) == sum(segment.length for segment, _ in numbered):
-            yield Segment(len(classes), (tags[classes[0]],), (), TOKEN), CERTAIN
-            return
-        end = 0
-        for segment, number in numbered:
-            start = end
-            end += segment.length
-            inside = [at for at in classes if start <= at < end]
-            for low, high in pairwise(sorted({start, end, *inside, *(at + 1 for at in inside)})):
-                if low in classes:
-                    # An address or an emoji is certain; a foreign word is as likely as it was.
-                    doubted = number if classes[low] == "foreign" else CERTAIN
-                    yield Segment(1, (tags[classes[low]],), (), TOKEN), doubted
-                    continue
-                piece = segment
-                if high - low < segment.length:
-                    piece = well_formed(segment._replace(length=high - low, rewrites=()))
-                yield piece._replace(boundary=TOKEN) if high in classes else piece, number
+        layout = Layout.of(tokens, words, len(table.analysis), self.conventions.universal)
+        return _Plan(layout, tuple(parts))
 
 
 def _numbered(analysis: Analysis) -> Numbered:
     return [(segment, number) for number, segment in enumerate(analysis)]
 
 
-def _as_abbreviation(segment: Segment) -> Segment:
-    if segment.tags not in (("PRON",), ("PROPN",)):
-        return segment
-    return segment._replace(tags=("NOUN",), rewrites=(), bundles=((None, "Abbr=Yes"),))
-
-
-def _decided(ending: Ending, plan: _Plan) -> Ending:
-    return Ending.PREDICTED if ending is Ending.DOUBTFUL and plan.ends_sentence else ending
+def _decided(ending: Ending, analysis: Analysis) -> Ending:
+    is_predicted = ending is Ending.DOUBTFUL and analysis[-1].boundary == SENTENCE
+    return Ending.PREDICTED if is_predicted else ending
 
 
 def _tokens(numbered: Numbered, offsets: Sequence[int], one_token: bool) -> Iterator[Numbered]:
@@ -223,25 +237,3 @@ def _tokens(numbered: Numbered, offsets: Sequence[int], one_token: bool) -> Iter
             yield numbered[first:last]
             first = last
     yield numbered[first:]
-
-
-def _with_whole_abbreviations(numbered: Numbered, text: str) -> Numbered:
-    """Join the segments of each abbreviation that has dots, under the tag of the longest."""
-    for match in _ABBREVIATION.finditer(text):
-        start, end = match.span()
-        if text.startswith(".", end) and _INITIALS.fullmatch(match[0]):
-            end += 1
-        placed = list(spans(tuple(segment for segment, _ in numbered)))
-        touching = [at for at, (low, high, _) in enumerate(placed) if low < end and high > start]
-        if len(touching) == 1 and placed[touching[0]][1] == end:
-            continue
-        longest = max(touching, key=lambda at: (text[placed[at][0]] != ".", placed[at][2].length))
-        segment, number = numbered[longest]
-        start = placed[touching[0]][0]
-        whole = Segment(end - start, segment.tags[-1:], (), TOKEN, segment.bundles[-1:])
-        numbered = [
-            *numbered[: touching[0]],
-            (whole, number),
-            *clipped(numbered, end, len(text)),
-        ]
-    return numbered

@@ -12,6 +12,7 @@ import numpy as np
 
 from taggers.errors import TaggersError
 from taggers.support.files import StrPath
+from taggers.support.garbage import collector_paused
 
 FORMAT_VERSION = 2
 
@@ -88,4 +89,5 @@ def unpack(text: str | bytes, array: Callable[[int], np.ndarray]) -> Any:
     def restore(value: dict[str, Any]) -> Any:
         return array(int(value["$array"])) if value.keys() == {"$array"} else value
 
-    return json.loads(text, object_hook=restore, parse_constant=_infinity)
+    with collector_paused():
+        return json.loads(text, object_hook=restore, parse_constant=_infinity)

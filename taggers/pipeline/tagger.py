@@ -24,6 +24,7 @@ from taggers.pipeline.given import tag_given_words
 from taggers.pipeline.protocol import Model
 from taggers.pipeline.sentences import SentenceSplitter
 from taggers.pipeline.user_lexicon import UserLexicon, warn_of_unknown_tags
+from taggers.support.garbage import collector_paused
 from taggers.text.scripts import main_script
 from taggers.text.windows import Input, Window
 
@@ -163,14 +164,15 @@ class Tagger:
             raise TaggersError(f"unknown input {input!r}; choose from {', '.join(get_args(Input))}")
         splitter = SentenceSplitter(input in ("text", "paragraphs"), confidence)
         for parts in windowed(texts, input, by_script=not isinstance(self._source, Model)):
-            found = [window for part in parts for window in part.windows]
-            tagged = iter(self._tag_windows(found, input == "tokens", confidence))
-            batch = []
-            for part in parts:
-                sentences = []
-                for _ in part.windows:
-                    sentences += splitter.add(next(tagged), part.text.is_last)
-                batch.append(TaggedText(part.text, sentences, part.is_complete))
+            with collector_paused():
+                found = [window for part in parts for window in part.windows]
+                tagged = iter(self._tag_windows(found, input == "tokens", confidence))
+                batch = []
+                for part in parts:
+                    sentences = []
+                    for _ in part.windows:
+                        sentences += splitter.add(next(tagged), part.text.is_last)
+                    batch.append(TaggedText(part.text, sentences, part.is_complete))
             yield batch
 
     def _tag_windows(
@@ -222,7 +224,8 @@ def _documents(batches: Iterable[TaggedBatch]) -> Iterator[Document]:
 
 
 def _built(sentences: list[TaggedSentence]) -> list[Sentence]:
-    return [sentence.build() for sentence in sentences]
+    with collector_paused():
+        return [sentence.build() for sentence in sentences]
 
 
 def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:

@@ -3,9 +3,10 @@
 import html
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from taggers.formats.tagged import Annotation
-from taggers.labels.analysis import KEEP, RESTORED, Bundle, Segment, spell
+from taggers.labels.analysis import INSIDE, KEEP, RESTORED, Bundle, Segment, spell
 from taggers.labels.stems import is_suffixed
 from taggers.morphology.lemmas import HOMOGRAPH
 from taggers.pipeline.conventions import Conventions
@@ -16,49 +17,60 @@ _GERESH = re.compile("['׳’`´]")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
+class SegmentKind(NamedTuple):
+    """All that decides a segment's words, other than its letters."""
+
+    #: With no length or boundary, so that more segments are of one kind.
+    segment: Segment
+    #: Whether it is a stem before a suffix, which the treebank may spell otherwise.
+    is_stem: bool
+    #: Whether its words lose their diacritics, and get the treebank's standard spelling.
+    is_standardised: bool
+
+    @classmethod
+    def of(
+        cls, conventions: Conventions, segment: Segment, in_multiword_token: bool
+    ) -> "SegmentKind":
+        return cls(
+            Segment(0, segment.tags, segment.rewrites, INSIDE, segment.bundles),
+            in_multiword_token and bool(conventions.stems.usual) and is_suffixed(segment),
+            in_multiword_token and conventions.spellings is not None,
+        )
+
+
 def words_of(
-    conventions: Conventions,
-    typed: Sequence[str],
-    text: str,
-    segment: Segment,
-    in_multiword_token: bool,
+    conventions: Conventions, kind: SegmentKind, typed: Sequence[str], text: str
 ) -> tuple[Annotation, ...]:
     """`typed` is the segment as the user wrote it, and `text` as the model saw it.
 
     If the segment has rewrites, `typed` has an item for each character of `text`.
     """
-    _, tags, rewrites, _, bundles = segment
+    (_, tags, rewrites, _, bundles), is_stem, is_standardised = kind
     if rewrites:
-        forms, keys = _respelt(conventions, typed, text, segment, in_multiword_token)
+        forms, keys = _respelt(conventions, kind, typed, text)
     else:
-        form = "".join(typed) if not isinstance(typed, str) else typed
+        form = typed if isinstance(typed, str) else "".join(typed)
         forms = [form]
-        keys = [form if form == text else _key(conventions, form, text, tags[0])]
-        if in_multiword_token and conventions.stems.usual and is_suffixed(segment):
-            checked = conventions.restored_stem(tags[0], text, text)
-            if checked != text:
-                forms = keys = [checked]
-    standard = conventions.spellings if in_multiword_token else None
-    words = []
+        keys = forms if form == text else [_key(conventions, form, text, tags[0])]
+        if is_stem and (checked := conventions.restored_stem(tags[0], text, text)) != text:
+            forms = keys = [checked]
+    words: tuple[Annotation, ...] = ()
     for at, tag in enumerate(tags):
         form = forms[at]
-        if standard is not None:
+        if is_standardised:
             form = form if form == text else without_diacritics(form)
-            form = standard.get(f"{tag} {form}", form)
-        words.append(annotated(conventions, form, keys[at], tag, bundles[at] if bundles else None))
-    return tuple(words)
+            form = (conventions.spellings or {}).get(f"{tag} {form}", form)
+        words += (annotated(conventions, form, keys[at], tag, bundles[at] if bundles else None),)
+    return words
 
 
 def _respelt(
-    conventions: Conventions,
-    typed: Sequence[str],
-    text: str,
-    segment: Segment,
-    in_multiword_token: bool,
+    conventions: Conventions, kind: SegmentKind, typed: Sequence[str], text: str
 ) -> tuple[list[str], list[str]]:
     """The forms of a segment that has rewrites, and the keys to look each one up by."""
+    segment = kind.segment
     predicted = checked = spell(text, segment)
-    if in_multiword_token and is_suffixed(segment) and conventions.stems.usual:
+    if kind.is_stem:
         checked = [conventions.restored_stem(segment.tags[0], text, predicted[0])]
     if predicted[-1].startswith(RESTORED):
         checked = conventions.restored_suffix(segment, text, predicted)
@@ -100,7 +112,8 @@ def annotated(
     if not morphology.lemmas:
         return Annotation(form, tag, xpos, feats, None, None)
     # Signs, numbers and Latin words are their own lemmas.
-    if (key.isascii() and conventions.normaliser.script) or not _LETTER.search(key):
+    has_letter = key.isalpha() or _LETTER.search(key)
+    if not has_letter or (key.isascii() and conventions.normaliser.script):
         return Annotation(form, tag, xpos, feats, key, None)
     lemma, root = morphology.lemma_and_root(key, tag, bundle)
     return Annotation(form, tag, xpos, feats, lemma, root)

@@ -24,8 +24,8 @@ def _powers(base: int) -> Hashes:
 
 _POWERS = _powers(1 << 32)
 _INVERSES = _powers(pow(1 << 32, -1, MODULUS))
-_FOLDED = np.arange(0x700)
-_FOLDED[list(FOLDING)] = list(FOLDING.values())
+FOLDED = np.arange(0x700)
+FOLDED[list(FOLDING)] = list(FOLDING.values())
 
 
 class Substrings:
@@ -33,7 +33,7 @@ class Substrings:
 
     def __init__(self, codes: Ints, lengths: Ints) -> None:
         self._position = ranges(np.zeros_like(lengths), lengths)
-        folded = np.where(codes < len(_FOLDED), _FOLDED.take(codes, mode="clip"), codes)
+        folded = np.where(codes < len(FOLDED), FOLDED.take(codes, mode="clip"), codes)
         terms = folded.astype(np.uint64) * _POWERS[self._position]
         # The sums may wrap round, but their difference over one spelling is under 2**64.
         self._key_sums = np.cumsum(np.append(np.uint64(0), terms))
@@ -49,16 +49,16 @@ class Substrings:
 
 class DictionaryHints:
     def __init__(self, dictionary: Dictionary) -> None:
-        self._dictionary = dictionary
+        self.dictionary = dictionary
         cells = dictionary.cells
-        self._bound = np.array([bound for _, _, bound in cells])
-        self._cell_hashes = _hashes([f"{tag} {feats}" for tag, feats, _ in cells])
+        self.bound = np.array([bound for _, _, bound in cells])
+        self.cell_hashes = _hashes([f"{tag} {feats}" for tag, feats, _ in cells])
         classes = [_word_class(tag, feats) for tag, feats, _ in cells]
         bits = np.unique(classes, return_inverse=True)[1] % 63
-        self._class_bits = np.uint64(2) << bits.astype(np.uint64)
-        self._suffixes: dict[int, list[int]] = {}
+        self.class_bits = np.uint64(2) << bits.astype(np.uint64)
+        self.suffixes: dict[int, list[int]] = {}
         for suffix in dictionary.suffixes:
-            self._suffixes.setdefault(len(suffix), []).append(key_of(suffix))
+            self.suffixes.setdefault(len(suffix), []).append(key_of(suffix))
 
     def keys(self, codes: Ints, lengths: Ints) -> NDArray[np.uint32]:
         """(characters, COLUMNS) hashes for spellings that lie end to end; 0 where there is none."""
@@ -69,9 +69,9 @@ class DictionaryHints:
         starts, ends = _stems(word_starts, word_ends)
         found, classes, cells = self._look_up(substrings, starts, ends, before_suffix=False)
         hints[starts[found], 0] = classes
-        hints[starts[found], 1] = self._cell_hashes[cells]
+        hints[starts[found], 1] = self.cell_hashes[cells]
 
-        for length, suffix_keys in self._suffixes.items():
+        for length, suffix_keys in self.suffixes.items():
             roomy = np.flatnonzero(word_ends - word_starts > length)
             endings = substrings.keys(word_ends[roomy] - length, word_ends[roomy])
             suffixed = roomy[np.isin(endings, suffix_keys)]
@@ -90,7 +90,7 @@ class DictionaryHints:
         Entries that are spelt otherwise count only for a span that has no others, and then
         set the lowest bit.
         """
-        dictionary = self._dictionary
+        dictionary = self.dictionary
         keys = substrings.keys(starts, ends)
         order = keys.argsort()  # a sorted search stays in the processor's cache
         firsts = dictionary.keys.searchsorted(keys[order])
@@ -101,7 +101,7 @@ class DictionaryHints:
         span = np.repeat(order, counts)
         entry = ranges(firsts, counts)
         if not before_suffix:
-            free = ~self._bound[dictionary.cell_numbers[entry]]
+            free = ~self.bound[dictionary.cell_numbers[entry]]
             span = span[free]
             entry = entry[free]
 
@@ -113,7 +113,7 @@ class DictionaryHints:
         cells = dictionary.cell_numbers[entry[kept]]
 
         heads = np.flatnonzero(np.diff(span, prepend=-1))
-        classes = np.bitwise_or.reduceat(self._class_bits[cells], heads)
+        classes = np.bitwise_or.reduceat(self.class_bits[cells], heads)
         return span[heads], classes | ~has_exact[span[heads]], cells[heads]
 
 

@@ -2,14 +2,14 @@
 
 import platform
 
-from taggers.runtime import kernel, lstm
+from taggers.runtime import inputs, kernel, lstm
 
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 
 
 def slow_path_reason() -> str:
     """Why the BiLSTMs cannot run as compiled code, or "" if they can."""
-    if not lstm.compiled or not kernel.compiled:
+    if not (inputs.compiled and lstm.compiled and kernel.compiled):
         return "the C modules are not built (install a wheel, or reinstall with gcc or clang)"
     return "this processor has no AVX2" if _IS_X86 and not lstm.LEVEL else ""
 

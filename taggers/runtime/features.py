@@ -99,8 +99,8 @@ class Features:
     """Hashes for spellings: their n-grams, and what any analysers or dictionary say of them."""
 
     def __init__(self, analysers: Sequence[str] = (), dictionary: Dictionary | None = None) -> None:
-        self._analysers = Analysers(analysers)
-        self._dictionary = DictionaryHints(dictionary) if dictionary else None
+        self.analysers = Analysers(analysers)
+        self.dictionary_hints = DictionaryHints(dictionary) if dictionary else None
         self._cache: Generations[str, Keys] = Generations(300_000)
 
     @property
@@ -111,15 +111,15 @@ class Features:
         """(characters, columns)."""
         codes, lengths = code_points(spellings)
         parts = [gram_keys(codes, lengths)]
-        if self._analysers.names:
+        if self.analysers.names:
             parts.append(np.concatenate(self._cache.get_together(spellings, self._hints)))
-        if self._dictionary:
-            parts.append(self._dictionary.keys(codes, lengths))
+        if self.dictionary_hints:
+            parts.append(self.dictionary_hints.keys(codes, lengths))
         return np.concatenate(parts, 1) if len(parts) > 1 else parts[0]
 
     def _hints(self, spellings: list[str]) -> list[Keys]:
         words = list({word for spelling in spellings for word in _LETTERS.findall(spelling)})
-        readings = dict(zip(words, self._analysers.analyse(words), strict=True))
+        readings = dict(zip(words, self.analysers.analyse(words), strict=True))
         return [_hints(spelling, readings) for spelling in spellings]
 
 

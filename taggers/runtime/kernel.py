@@ -25,6 +25,7 @@ class Kernel:
         codec = heads.codec
         hidden = weights["emissions.weight"].shape[1]
         transitions = _padded(weights["crf.transitions"])
+        transposed_transitions = _padded(weights["crf.transitions"].T)
         # The decoder lists the hidden units 64 at a time.
         both_ends = _padded(weights["bundle.weight"].reshape(-1, 2, hidden), lanes=64)
         bundle_weight = _padded(both_ends.reshape(len(both_ends), -1).T, spare=_LANES)
@@ -44,8 +45,9 @@ class Kernel:
             "emit_bias": _padded(weights["emissions.bias"]),
             "start": _padded(weights["crf.start"]),
             "transitions": transitions,
-            "transposed_transitions": _padded(weights["crf.transitions"].T),
+            "transposed_transitions": transposed_transitions,
             "exp_transitions": np.exp(transitions),
+            "exp_transposed_transitions": np.exp(transposed_transitions),
             "end": _padded(weights["crf.end"]),
             "rewrite_weight": _padded(weights["rewrite.weight"], lanes=64),
             "rewrite_bias": _padded(weights["rewrite.bias"], lanes=1),

@@ -13,6 +13,7 @@ from taggers.runtime.chain import FORBIDDEN, Chain, Marginals
 from taggers.runtime.encoder_cache import EncoderCache
 from taggers.runtime.features import Features, Vocabulary, code_points
 from taggers.runtime.heads import Finished, Heads
+from taggers.runtime.inputs import Inputs
 from taggers.runtime.layout import Floats, Ints, Packing, Scored, ranges, starts_of
 
 #: Characters decoded at once.
@@ -66,6 +67,7 @@ class CrfLabeller:
         self.codec = codec
         self.vocabulary = vocabulary
         self.features = features
+        self.inputs = Inputs(features, vocabulary)
         self.heads = Heads(codec, weights)
         self.chain = Chain(*(weights[f"crf.{name}"] for name in ("start", "transitions", "end")))
         can_compile = kernel.compiled and engine.state.base == np.int16
@@ -100,7 +102,7 @@ class CrfLabeller:
     ) -> None:
         codes, lengths = code_points(spellings)
         letters[:] = self.heads.letter_numbers(codes)
-        rows = self.vocabulary.rows(self.features.keys(spellings))
+        rows = self.inputs.rows(spellings, codes, lengths)
         self.engine.spell(rows, lengths, states, summaries)
 
     def _decode(self, scored: Scored, requests: dict[int, _Request], confidence: bool) -> Labelling:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from taggers.runtime.compiled import aligned, extension
-from taggers.runtime.int8 import STATE_STEP, STEP, ZERO, quantised
+from taggers.runtime.int8 import BLOCK, STATE_STEP, STEP, ZERO, in_lanes, quantised
 from taggers.runtime.layout import Floats, Ints, starts_of
 
 compiled = extension("_lstm")
@@ -122,10 +122,14 @@ def _layer(weight: Floats, bias: Floats, factor: np.ndarray | float) -> Layer:
     """From (outputs, inputs). Its outputs are multiplied by `factor`."""
     whole, scale = quantised(weight)
     spare = (0, -len(weight) % 64)
-    whole = np.pad(whole, [(0, -len(whole) % 4), spare])
+    whole = np.pad(whole, [(0, -len(whole) % BLOCK), spare])
+    lane_sums = in_lanes(whole).sum(-1).reshape(len(whole) // BLOCK, -1, 64, 2)
     return {
         "weights": aligned(whole.reshape(len(whole) // 4, 4, -1, 64).transpose(2, 0, 3, 1)),
         "offset": (-int(ZERO) * whole.sum(0)).astype(np.int32),
+        "lane_offsets": aligned(
+            (-int(ZERO) * lane_sums.transpose(1, 0, 2, 3)).astype(np.int16, "C")
+        ),
         "scale": np.pad(scale * STEP * factor, spare).astype(np.float32),
         "bias": np.pad(bias * factor, spare).astype(np.float32),
     }

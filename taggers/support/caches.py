@@ -1,12 +1,17 @@
 """Bounded caches that cost no more than a dict."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import compress, count, repeat
 from operator import is_
 from typing import Any, Generic, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
+
+
+def places_of_none(values: list[Any]) -> Iterator[int]:
+    """Where a bulk lookup found nothing, with no step of Python for the rest."""
+    return compress(count(), map(is_, values, repeat(None)))
 
 
 class Generations(Generic[Key, Value]):
@@ -37,24 +42,10 @@ class Generations(Generic[Key, Value]):
         self._make_room()
         self._new[key] = value
 
-    def get_all(self, keys: Sequence[Key], compute: Callable[[int], Value]) -> list[Value]:
-        """The value of each key. `compute` gets the place of a key that has none yet."""
-        self._make_room()
-        new, old = self._new, self._old
-        values: list[Any] = list(map(new.get, keys))
-        for at in compress(count(), map(is_, values, repeat(None))):
-            key = keys[at]
-            value = new.get(key)
-            if value is None:
-                value = old.pop(key, None)
-                new[key] = value = compute(at) if value is None else value
-            values[at] = value
-        return values
-
     def get_together(
         self, keys: Sequence[Key], compute: Callable[[list[Key]], Iterable[Value]]
     ) -> list[Value]:
-        """The same, for values that are cheaper to compute many at a time."""
+        """The value of each key. `compute` gets all the keys that have none yet."""
         found = {key: self.get(key) for key in keys}
         missing = [key for key, value in found.items() if value is None]
         for key, value in zip(missing, compute(missing) if missing else (), strict=True):

@@ -77,7 +77,7 @@ def refuse_overwriting(out: StrPath | None, inputs: Iterable[StrPath | None]) ->
 
 def encoded(text: str) -> bytes:
     """UTF-8, in which a lone surrogate has to be an escape."""
-    return text.encode(errors="backslashreplace")
+    return text.encode("utf-8", "backslashreplace")
 
 
 def write_text(path: StrPath, text: str) -> None:

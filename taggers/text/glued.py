@@ -64,7 +64,7 @@ _SUSPECT = re.compile(
         |(?<=[{LETTERS}{DIACRITICS}'׳]\d)
         |(?<=[^ ][{SUPERSCRIPTS}\[(])
         |(?<=[{LETTERS}{DIACRITICS}][ ][{DIACRITICS}])
-        |(?<![{DIACRITICS}])[{DIACRITICS}%\]]*[{LETTERS}])""",
+        |(?<![{DIACRITICS}\[(])[{DIACRITICS}%\]]*[{LETTERS}])""",
     re.VERBOSE,
 )
 _LOOSE = f"(?<=[{LETTERS}{DIACRITICS}]) (?=[{DIACRITICS}])"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import regex
@@ -99,19 +100,18 @@ class Normaliser:
 
     def texts(self, chunks: list[str]) -> tuple[list[str], dict[str, Normalised]]:
         """Each chunk's normalised text; and in full, the chunks that are not `plain`."""
+        # Where nothing changes, the text is the chunk itself, whose hash is then computed once.
+        texts = list(map(str.replace, chunks, repeat("،"), repeat(",")))
         lines = "\n" + "\n".join(chunks) + "\n"
         unusual: dict[str, Normalised] = {}
-        parts: list[str] = []
         done = 0
+        at = -1
         while found := self._unusual.search(lines, done):
-            start = lines.rfind("\n", 0, found.end() - 1) + 1
-            end = lines.find("\n", found.end() - 1)
-            chunk = lines[start:end]
-            unusual[chunk] = normalised = self._cached(chunk)
-            parts += lines[done:start].replace("،", ","), normalised.text
-            done = end
-        parts.append(lines[done:].replace("،", ","))
-        return "".join(parts).split("\n")[1:-1] if chunks else [], unusual
+            at += lines.count("\n", done, found.end() - 1)
+            unusual[chunks[at]] = normalised = self._cached(chunks[at])
+            texts[at] = normalised.text
+            done = lines.find("\n", found.end() - 1)
+        return texts, unusual
 
     def __call__(self, chunk: str) -> Normalised:
         if plain := self.plain(chunk):
@@ -143,7 +143,7 @@ class Normaliser:
 
     @cached_property
     def _cached(self) -> Callable[[str], Normalised]:
-        return lru_cache(maxsize=20_000)(self)
+        return lru_cache(maxsize=10_000)(self)
 
     @cached_property
     def _simplified(self) -> Callable[[str], Normalised]:

@@ -93,7 +93,7 @@ FORM = st.text("a/+\\s ?#", min_size=1, max_size=4)
 def test_the_slash_format_reads_back(tokens):
     sentence = sentence_of([("x", [Word(*word) for word in words], True) for words in tokens])
     (again,) = slash.read(
-        [Writer("slash").write(TaggedSentence.of(sentence), Origin(), "1")], pytest.fail
+        [Writer("slash").write(TaggedSentence.of(sentence), Origin(), "1").decode()], pytest.fail
     )
     assert analysed(again) == tokens
 

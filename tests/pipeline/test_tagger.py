@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 import multiprocessing
@@ -214,3 +215,24 @@ class TestEveryKind:
         assert analysed(document)[1] == [("ראה", "VERB")]
         assert analysed(document)[3] == [("הי", "INTJ"), ("לד", "NEW")]
         assert analysed(document)[-1] == [("Zed", "ADJ")]
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_the_cycle_collector_is_left_as_it_was(he, is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        for document in he.pipe(["הילד רץ."]):
+            assert document.words and gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
+
+
+def test_percent_signs_stay_text(auto):
+    text = "עלה ב-5% או %d %b %% 100%s"
+
+    def output(format):
+        return b"".join(p.output for p in tagged(auto, [Text([text])], "lines", Writer(format)))
+
+    assert taggers.Document.from_conllu(output("conllu").decode()).text == text
+    (sentence,) = auto(text, input="lines").sentences
+    assert json.loads(output("jsonl"))["tokens"] == sentence.to_dict()["tokens"]

@@ -36,7 +36,7 @@ static Layer layer(int depth, int width, float scale) {
         weights[at] = draw(127) - 63;
         offset[at / (64 * depth) * 64 + at % 256 / 4] -= 128 * weights[at];
     }
-    return (Layer){depth, width, weights, offset, floats(width, scale), floats(width, 0.3f)};
+    return (Layer){depth, width, weights, offset, NULL, floats(width, scale), floats(width, 0.3f)};
 }
 
 int main(void) {
@@ -71,16 +71,16 @@ int main(void) {
 
     static const int32_t one[] = {1};
     static int32_t ranges[2 * TAGS];
-    static float transposed[TAGS * TAGS], exponentials[TAGS * TAGS];
+    static float transposed[TAGS * TAGS], exponentials[TAGS * TAGS], exp_transposed[TAGS * TAGS];
     const float *transitions = floats(TAGS * TAGS, 1);
     for (int at = 0; at < TAGS * TAGS; at++) {
         transposed[at % TAGS * TAGS + at / TAGS] = transitions[at];
-        exponentials[at] = expf(transitions[at]);
+        exp_transposed[at % TAGS * TAGS + at / TAGS] = exponentials[at] = expf(transitions[at]);
         ranges[at % TAGS * 2 + 1] = 9;
     }
     Model m = {WIDTH, WIDTH, TAGS, TAGS, LABELS, 1, 1, 32, 1, 1 / 256.f};
     m.transitions = transitions, m.transposed_transitions = transposed;
-    m.exp_transitions = exponentials;
+    m.exp_transitions = exponentials, m.exp_transposed_transitions = exp_transposed;
     m.groups = zeros, m.options = one, m.allowed = zeros, m.bundle_ranges = ranges;
     m.emit_weight = floats(WIDTH * LABELS, 1), m.emit_bias = floats(LABELS, 1);
     m.start = floats(TAGS, 1), m.end = floats(TAGS, 1);

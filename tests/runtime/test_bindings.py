@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from taggers.pipeline.protocol import Passage
-from taggers.runtime import kernel, lstm
+from taggers.runtime import inputs, kernel, lstm
 from tests.helpers import ROOT
 
 pytestmark = pytest.mark.skipif(not (kernel.compiled and lstm.compiled), reason="not compiled")
@@ -30,6 +30,7 @@ def spoilt(fields):
                 "letters",
                 "rows",
                 "spans",
+                "lengths",
             )
             for index in (-1, 2**30) if is_index else ():
                 yield {**fields, name: np.full_like(value, index)}
@@ -74,6 +75,28 @@ def test_the_bilstm_checks_its_arguments(he):
     ]:
         with pytest.raises(ValueError):
             lstm.compiled.read(*arguments)
+
+
+def test_the_inputs_check_their_arguments(he):
+    model = he.model.labeller.inputs
+    batch = {
+        "codes": np.array(list(map(ord, "הילדרץ")), np.uint32),
+        "lengths": np.array([4, 2]),
+        "outputs": np.zeros((6, 10), np.int32),
+    }
+    sound = [model.vocabulary_fields, model.dictionary_fields, batch]
+    inputs.compiled.rows(*sound)
+    assert batch["outputs"][:, 0].all()
+    for at, fields in enumerate(sound):
+        # These may have any length, and no value of theirs leads out of bounds.
+        free = {name: fields[name] for name in ("folded", "keys") if name in fields and at < 2}
+        others = {name: value for name, value in fields.items() if name not in free}
+        for changed in spoilt(others):
+            with pytest.raises(ValueError):
+                inputs.compiled.rows(*sound[:at], free | changed, *sound[at + 1 :])
+    lost = [{**fields, "buckets": np.full(1 << 16, 2**31, np.uint32)} for fields in sound[:2]]
+    inputs.compiled.rows(*lost, batch)
+    assert not batch["outputs"].any()
 
 
 @pytest.mark.skipif(

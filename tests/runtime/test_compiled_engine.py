@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import taggers
+from taggers.pipeline import entries
 from taggers.runtime import encoder_cache, engines, lstm
 from taggers.runtime.exported import Export
 from taggers.runtime.onnx_engine import OnnxEngine
@@ -52,6 +53,21 @@ def test_the_compiled_bilstms_agree_with_onnx_runtime(name, level, odd, monkeypa
 
 
 @compiled
+@pytest.mark.parametrize("level", range(1, lstm.LEVEL + 1))
+def test_no_sum_overflows_on_the_worst_weights_and_inputs(level, monkeypatch):
+    arrays = dict(Export.load(ROOT / "taggers/models/he.taggers").arrays)
+    for name in ("context.0.weight_ih_l0", "context.0.weight_ih_l0_reverse"):
+        arrays[name] = np.full_like(arrays[name], 0.01)
+    engine = lstm.CompiledEngine(arrays, {}, 1)
+    summaries = np.repeat(np.array([[255], [1]], np.uint8), 128, 1)
+    outputs = []
+    for used in (0, level):
+        monkeypatch.setattr(lstm, "LEVEL", used)
+        outputs.append(engine.contextualise(summaries, ["ab"]))
+    assert np.abs(outputs[0] - outputs[1]).mean() < 0.01 * outputs[0].std()
+
+
+@compiled
 def test_a_bundled_model_tags_alike_without_them(he, monkeypatch):
     expected = analysed(he(TEXT))
     monkeypatch.setattr(lstm, "compiled", None)
@@ -65,7 +81,8 @@ def test_threads_and_pickling_change_nothing(he):
     assert taggers.load("he", threads=3)(TEXT) == pickle.loads(pickle.dumps(he))(TEXT) == he(TEXT)
 
 
-def test_a_full_store_of_spellings_changes_nothing(he, monkeypatch):
+def test_full_caches_change_nothing(he, monkeypatch):
+    monkeypatch.setattr(entries, "CACHE_SIZE", 100)
     monkeypatch.setattr(encoder_cache, "CACHE_SIZE", 256 * 60)
     cramped, words = taggers.load("he"), TEXT.split()
     for start in range(0, len(words), 3):

@@ -8,9 +8,10 @@
 #define INLINE static inline __attribute__((always_inline))
 
 typedef struct {
-    int depth, width;      /* multiples of 4 and of 64 */
+    int depth, width;      /* multiples of 16 and of 64 */
     const int8_t *weights; /* (width / 64, depth / 4, 64, 4) */
     const int32_t *offset; /* undoes the inputs' zero point */
+    const int16_t *lane_offsets; /* the same, for AVX2's short sums: (width / 64, depth / 16, 64, 2) */
     const float *scale, *bias;
 } Layer;
 
@@ -70,44 +71,72 @@ static void affine_plain(const Layer *l, const uint8_t *inputs, int stride, int 
 #ifdef __x86_64__
 #include <immintrin.h>
 
-/* Four inputs by VECTORS of outputs, whose sums stay in registers. */
-#define AFFINE(Vector, bits, LANES, VECTORS, multiply_add)                                         \
-    for (int at = 0; at < l->width; at += LANES * VECTORS)                                         \
-        for (int row = 0; row < count; row += 4) {                                                 \
-            const int8_t *weights = l->weights + (at & -64) * l->depth + 4 * (at % 64);            \
-            Vector sums[4 * VECTORS];                                                              \
-            _Pragma("GCC unroll 16") for (int n = 0; n < 4 * VECTORS; n++) sums[n] =               \
-                _mm##bits##_loadu_si##bits((const void *)(l->offset + at + n % VECTORS * LANES));  \
-            for (int d = 0; d < l->depth; d += 4, weights += 256) {                                \
-                _Pragma("GCC unroll 16") for (int n = 0; n < 4 * VECTORS; n++) sums[n] =           \
-                    multiply_add(                                                                  \
-                        sums[n],                                                                   \
-                        _mm##bits##_set1_epi32(four(inputs + (row + n / VECTORS) * stride + d)),   \
-                        _mm##bits##_loadu_si##bits((const Vector *)weights + n % VECTORS));        \
-            }                                                                                      \
-            _Pragma("GCC unroll 16") for (int n = 0; n < 4 * VECTORS; n++) {                       \
-                const int own = at + n % VECTORS * LANES;                                          \
-                _mm##bits##_storeu_ps(scores + (row + n / VECTORS) * l->width + own,               \
-                                      _mm##bits##_fmadd_ps(_mm##bits##_cvtepi32_ps(sums[n]),       \
-                                                           _mm##bits##_loadu_ps(l->scale + own),   \
-                                                           _mm##bits##_loadu_ps(l->bias + own)));  \
-            }                                                                                      \
-        }
+#define UNROLLED _Pragma("GCC unroll 16")
 
 /* With the intrinsic, GCC 12 copies every sum between registers at every step. */
-VNNI INLINE __m512i multiply_add_vnni(__m512i sums, __m512i inputs, __m512i weights) {
+VNNI INLINE __m512i multiply_add(__m512i sums, __m512i inputs, __m512i weights) {
     __asm__("vpdpbusd %2, %1, %0" : "+v"(sums) : "v"(inputs), "v"(weights));
     return sums;
 }
 
+/* Four inputs by 64 outputs, whose sums stay in registers. */
 VNNI static void affine_vnni(const Layer *l, const uint8_t *inputs, int stride, int count,
-                             float *scores){AFFINE(__m512i, 512, 16, 4, multiply_add_vnni)}
-
-AVX2 INLINE __m256i multiply_add_avx2(__m256i sums, __m256i inputs, __m256i weights) {
-    const __m256i pairs = _mm256_maddubs_epi16(inputs, weights);
-    return _mm256_add_epi32(sums, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+                             float *scores) {
+    for (int at = 0; at < l->width; at += 64)
+        for (int row = 0; row < count; row += 4) {
+            const int8_t *weights = l->weights + at * l->depth;
+            __m512i sums[16];
+            UNROLLED for (int n = 0; n < 16; n++)
+                sums[n] = _mm512_loadu_si512(l->offset + at + n % 4 * 16);
+            for (int d = 0; d < l->depth; d += 4, weights += 256)
+                UNROLLED for (int n = 0; n < 16; n++) {
+                    const __m512i input = _mm512_set1_epi32(four(inputs + (row + n / 4) * stride + d));
+                    sums[n] = multiply_add(sums[n], input, _mm512_loadu_si512(weights + n % 4 * 64));
+                }
+            UNROLLED for (int n = 0; n < 16; n++) {
+                const int output = at + n % 4 * 16;
+                const __m512 scale = _mm512_loadu_ps(l->scale + output);
+                const __m512 bias = _mm512_loadu_ps(l->bias + output);
+                _mm512_storeu_ps(scores + (row + n / 4) * l->width + output,
+                                 _mm512_fmadd_ps(_mm512_cvtepi32_ps(sums[n]), scale, bias));
+            }
+        }
 }
 
+AVX2 INLINE __m256i load(const void *values) { return _mm256_loadu_si256(values); }
+
+/* Four inputs by 16 outputs. Widening a sum costs as much as a product, so eight products are
+ * first added in 16 bits. int8.py keeps the weights small enough for that to be exact. */
 AVX2 static void affine_avx2(const Layer *l, const uint8_t *inputs, int stride, int count,
-                             float *scores){AFFINE(__m256i, 256, 8, 2, multiply_add_avx2)}
+                             float *scores) {
+    for (int at = 0; at < l->width; at += 16)
+        for (int row = 0; row < count; row += 4) {
+            const int8_t *weights = l->weights + (at & -64) * l->depth + 4 * (at % 64);
+            const int16_t *offsets = l->lane_offsets + (at & -64) * l->depth / 8 + 2 * (at % 64);
+            __m256i sums[8] = {0}, short_sums[8];
+            for (int block = 0; block < l->depth; block += 16, offsets += 128) {
+                UNROLLED for (int n = 0; n < 8; n++)
+                    short_sums[n] = load(offsets + n % 2 * 16);
+                UNROLLED for (int d = 0; d < 16; d += 4, weights += 256)
+                    UNROLLED for (int n = 0; n < 8; n++) {
+                        const uint8_t *input = inputs + (row + n / 2) * stride + block + d;
+                        const __m256i pairs = _mm256_maddubs_epi16(_mm256_set1_epi32(four(input)),
+                                                                   load(weights + n % 2 * 32));
+                        short_sums[n] = _mm256_add_epi16(short_sums[n], pairs);
+                        __asm__("" : "+x"(short_sums[n])); /* or GCC reorders them, and spills */
+                    }
+                UNROLLED for (int n = 0; n < 8; n++) {
+                    const __m256i widened = _mm256_madd_epi16(short_sums[n], _mm256_set1_epi16(1));
+                    sums[n] = _mm256_add_epi32(sums[n], widened);
+                }
+            }
+            UNROLLED for (int n = 0; n < 8; n++) {
+                const int output = at + n % 2 * 8;
+                const __m256 scale = _mm256_loadu_ps(l->scale + output);
+                const __m256 bias = _mm256_loadu_ps(l->bias + output);
+                _mm256_storeu_ps(scores + (row + n / 2) * l->width + output,
+                                 _mm256_fmadd_ps(_mm256_cvtepi32_ps(sums[n]), scale, bias));
+            }
+        }
+}
 #endif

@@ -6,7 +6,7 @@
 #include <Python.h>
 #include <stdint.h>
 
-enum { MOST_ARRAYS = 160 };
+enum { MOST_ARRAYS = 200 };
 
 typedef struct {
     Py_buffer views[MOST_ARRAYS];
@@ -27,14 +27,14 @@ static PyObject *field(Arguments *a, PyObject *fields, const char *name) {
     return value;
 }
 
-static int integer(Arguments *a, PyObject *fields, const char *name, int least, int most) {
+static inline int integer(Arguments *a, PyObject *fields, const char *name, int least, int most) {
     PyObject *value = field(a, fields, name);
     int overflow = 0;
     const long number = value && PyLong_Check(value) ? PyLong_AsLongAndOverflow(value, &overflow) : -1;
     return require(a, !overflow && least <= number && number <= most, name) ? (int)number : least;
 }
 
-static float real(Arguments *a, PyObject *fields, const char *name) {
+static inline float real(Arguments *a, PyObject *fields, const char *name) {
     PyObject *value = field(a, fields, name);
     return require(a, value && PyFloat_Check(value), name) ? (float)PyFloat_AsDouble(value) : 0;
 }
@@ -69,7 +69,7 @@ static void *array(Arguments *a, PyObject *fields, const char *name, size_t item
     return require(a, found == count, name) ? items : NULL;
 }
 
-static int all_below(const int32_t *values, int64_t count, int64_t limit) {
+static inline int all_below(const int32_t *values, int64_t count, int64_t limit) {
     int are_below = 1;
     for (int64_t at = 0; at < count; at++)
         are_below &= values[at] >= 0 && values[at] < limit;
@@ -81,7 +81,7 @@ static void release(Arguments *a) {
         PyBuffer_Release(a->views + --a->held);
 }
 
-static PyObject *module_with_level(struct PyModuleDef *definition, int level) {
+static inline PyObject *module_with_level(struct PyModuleDef *definition, int level) {
     PyObject *module = PyModule_Create(definition);
     if (module && PyModule_AddIntConstant(module, "LEVEL", level))
         Py_CLEAR(module);

@@ -17,7 +17,8 @@ typedef struct {
     float state_step;
     /* Emission and bundle weights have a row for each hidden unit; others, one for each choice. */
     const float *emit_weight, *emit_bias;
-    const float *start, *transitions, *transposed_transitions, *exp_transitions, *end;
+    const float *start, *transitions, *transposed_transitions, *end;
+    const float *exp_transitions, *exp_transposed_transitions;
     const float *rewrite_weight, *rewrite_bias;
     const float *boundary_weight, *boundary_bias;
     const float *bundle_weight, *bundle_bias;
@@ -41,7 +42,7 @@ typedef struct {
 /* A chunk's working memory, with a row for each character. Most hidden units are zero, so only
  * the others are listed in `units`. */
 typedef struct {
-    int *count, *units;
+    int *count, *units, *likely_tags;
     float *values, *scores, *entry, *opened, *closed;
     float *rewrite_probability, *boundary_probability, *scratch;
     double *sums; /* which is also the start of all the memory */
@@ -53,8 +54,8 @@ static inline Work allocate_work(const Model *m, size_t length) {
     const size_t rows = length * m->padded_tags;
     const size_t scores = length * m->padded_labels + 16; /* a vector may reach past the end */
     const size_t sums = (length + 1) * 6 * m->tags;
-    const size_t scratch = m->padded_labels + m->most_options + m->bundles;
-    const size_t cells = 3 * length + 2 * units + scores + 3 * rows + scratch;
+    const size_t scratch = m->padded_labels + m->padded_tags + m->most_options + m->bundles;
+    const size_t cells = 3 * length + 2 * units + scores + 3 * rows + scratch + m->padded_tags;
     Work w = {.sums = calloc(8 * sums + 4 * cells + 64, 1)};
     if (!w.sums)
         return w;
@@ -68,6 +69,7 @@ static inline Work allocate_work(const Model *m, size_t length) {
     w.scratch = w.boundary_probability + length;
     w.count = (int *)(w.scratch + scratch);
     w.units = w.count + length;
+    w.likely_tags = w.units + units;
     return w;
 }
 

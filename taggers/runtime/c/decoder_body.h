@@ -200,16 +200,30 @@ static float small_exp(float x) {
                               r * (1 / 6.f + r * (1 / 24.f + r * (1 / 120.f + r * (1 / 720.f)))))));
 }
 
-/* A vector times the transitions, or its transpose. Few of the vector's entries matter. */
-static void through_transitions(const Model *m, const double *vector, double *restrict product,
-                          int step_in, int step_out) {
+static double largest(const double *values, int count) {
     double peak = 0;
-    for (int t = 0; t < m->tags; t++)
-        peak = vector[t] > peak ? vector[t] : peak, product[t] = 0;
-    for (int k = 0; k < m->tags; k++)
-        if (vector[k] > 1e-7 * peak)
-            for (int t = 0; t < m->tags; t++)
-                product[t] += vector[k] * m->exp_transitions[k * step_in + t * step_out];
+    for (int k = 0; k < count; k++)
+        peak = values[k] > peak ? values[k] : peak;
+    return peak;
+}
+
+/* A vector times a matrix with a row for each tag. Few of the vector's entries matter. */
+static void multiply(const Model *m, Work *w, const double *vector, const float *matrix,
+                     double *restrict product) {
+    const int T = m->tags, P = m->padded_tags;
+    const double peak = largest(vector, T) + 1e-300, scale = 1 / peak;
+    float *restrict total = w->scratch, *restrict relative = total + P;
+    int count = 0;
+    for (int t = 0; t < T; t++)
+        relative[t] = (float)(vector[t] * scale + 1e-30); /* a subnormal number is slow */
+    for (int t = 0; t < T; t++) {
+        w->likely_tags[count] = t;
+        count += relative[t] > 1e-7f;
+    }
+    memset(total, 0, sizeof(float) * P);
+    add_rows(total, P, matrix, P, w->likely_tags, relative, count);
+    for (int t = 0; t < T; t++)
+        product[t] = total[t] * peak;
 }
 
 /* Forward-backward. Appends each segment's probability, and its token's, and returns how many. */
@@ -219,30 +233,33 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
     double *weights = w->sums;
     double *alpha = weights + length * 4 * T;
     double *beta = alpha + (length + 1) * T;
-    double *inside = beta + length * T, *other = inside + T;
+    double *inside = beta + length * T, *other = inside + T; /* side by side */
     for (int t = 0; t < T; t++)
         alpha[t] = small_exp(m->start[t]), inside[t] = 0,
         beta[(length - 1) * T + t] = small_exp(m->end[t]);
     for (int at = 0; at < length; at++) {
-        const float *scores = w->scores + at * m->padded_labels,
-                    peak = scores[best_of(scores, 4 * T)];
-        double *x = weights + at * 4 * T, *in = alpha + at * T, *next = in + T, scale = 0;
+        const float *scores = w->scores + at * m->padded_labels;
+        double *restrict x = weights + at * 4 * T, *in = alpha + at * T;
+        float peak = scores[0];
         for (int k = 0; k < 4 * T; k++)
-            w->scratch[k] = scores[k] - peak > -80 ? scores[k] - peak : -80;
+            peak = scores[k] > peak ? scores[k] : peak;
         for (int k = 0; k < 4 * T; k++)
-            x[k] = small_exp(w->scratch[k]);
+            x[k] = small_exp(scores[k] - peak > -80 ? scores[k] - peak : -80);
         for (int t = 0; t < T; t++) {
             other[t] = in[t] * x[S * T + t] + inside[t] * x[E * T + t];
             inside[t] = in[t] * x[B * T + t] + inside[t] * x[I * T + t];
-            scale += at < length - 1 ? other[t] + inside[t] : other[t] * beta[at * T + t];
         }
-        scale = 1 / scale;
+        /* Any scale keeps the sums in range, and the last one makes all paths add up to 1. */
+        double total = at < length - 1 ? largest(inside, 2 * T) : 0;
+        for (int t = 0; at == length - 1 && t < T; t++)
+            total += other[t] * beta[at * T + t];
+        const double scale = 1 / total;
         for (int k = 0; k < 4 * T; k++)
             x[k] *= scale;
         for (int t = 0; t < T; t++)
             inside[t] *= scale, other[t] *= scale;
         if (at < length - 1)
-            through_transitions(m, other, next, P, 1);
+            multiply(m, w, other, m->exp_transitions, in + T);
     }
     for (int t = 0; t < T; t++)
         inside[t] = 0;
@@ -252,7 +269,7 @@ static int confidences(const Model *m, Work *w, int length, const int32_t *resul
             other[t] = x[B * T + t] * inside[t] + x[S * T + t] * closed[t];
             inside[t] = x[I * T + t] * inside[t] + x[E * T + t] * closed[t];
         }
-        through_transitions(m, other, beta + (at - 1) * T, 1, P);
+        multiply(m, w, other, m->exp_transposed_transitions, beta + (at - 1) * T);
     }
     int count = 0, token_start = 0, previous = 0;
     double segment = 0, token = 0;

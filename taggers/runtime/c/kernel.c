@@ -49,6 +49,7 @@ static Model read_model(Arguments *a, PyObject *fields, int64_t *letters) {
     FLOATS(transitions, m.tags * m.padded_tags);
     FLOATS(transposed_transitions, m.tags * m.padded_tags);
     FLOATS(exp_transitions, m.tags * m.padded_tags);
+    FLOATS(exp_transposed_transitions, m.tags * m.padded_tags);
     FLOATS(end, m.padded_tags);
     FLOATS(rewrite_weight, m.rewrites * m.hidden);
     FLOATS(rewrite_bias, labels * m.rewrites);

@@ -7,9 +7,10 @@ enum { WIDEST = 1 << 13, LONGEST = 1 << 12, MOST_LAYERS = 33 };
 static int padded(int size, int multiple) { return (size + multiple - 1) / multiple * multiple; }
 
 static Layer read_layer(Arguments *a, PyObject *fields, int inputs, int outputs) {
-    Layer l = {.depth = padded(inputs, 4), .width = padded(outputs, 64)};
+    Layer l = {.depth = padded(inputs, 16), .width = padded(outputs, 64)};
     l.weights = array(a, fields, "weights", 1, (int64_t)l.depth * l.width, PyBUF_SIMPLE);
     l.offset = array(a, fields, "offset", 4, l.width, PyBUF_SIMPLE);
+    l.lane_offsets = array(a, fields, "lane_offsets", 2, l.depth / 8 * l.width, PyBUF_SIMPLE);
     l.scale = array(a, fields, "scale", 4, l.width, PyBUF_SIMPLE);
     l.bias = array(a, fields, "bias", 4, l.width, PyBUF_SIMPLE);
     return l;

@@ -42,13 +42,12 @@ typedef struct {
     float over, under;
 } Ratio;
 
-/* tanh to five digits, by Lambert's continued fraction. Dividing is slow, so it is left undone. */
+/* tanh to four digits, by a minimax fit up to 4.8. Dividing is slow, so it is left undone. */
 INLINE Ratio tanh_ratio(float x) {
-    x = clamped(x, 6.3f);
+    x = clamped(x, 4.8f);
     const float s = x * x;
-    return (Ratio){
-        x * (1 + s * (7 / 51.f + s * (1 / 255.f + s * (2 / 69615.f + s * (1 / 34459425.f))))),
-        1 + s * (8 / 17.f + s * (7 / 255.f + s * (4 / 9945.f + s * (1 / 765765.f))))};
+    return (Ratio){x * (0.99984831f + s * (0.10238653f + s * 0.00067464961f)),
+                   1 + s * (0.43526519f + s * 0.012837620f)};
 }
 
 INLINE float small_tanh(float x) {
@@ -218,7 +217,7 @@ static int run_job(Job *j, int level) {
     }
     const size_t row = ROWS * (widest + -widest % 64);
     const size_t sequences = ROWS * (j->spans[1] + 1) * (size_t)(j->input + 2 * j->size);
-    void *memory = calloc(64 + 19 * row + 2 * sequences, 1);
+    void *memory = calloc(128 + 19 * row + 2 * sequences, 1); /* with room to align and pad */
     if (!memory)
         return 0;
     j->scores = (float *)(((uintptr_t)memory + 63) & ~(uintptr_t)63);
