@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+Changes = Sequence[Mapping[str, Any]]
+
 #: Under this many tokens, batches shrink, so that an epoch still has enough steps.
 _SMALL = 30_000
 _LARGE = {"data": {"rare_dropout": 3, "feature_dropout": 0.1, "noise": 0.08}, "optim.lr": 8e-3}
@@ -45,6 +47,8 @@ _MIDDLING = {"data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.
 _TUNING = {"optim": {"lr": 3e-3, "dropout": 0.2, "weight_decay": 0.0}, "trainer.max_epochs": 12}
 # In its own convention the model is nearly right already, and has more to lose than to gain.
 _SAME_CONVENTION = {"optim": {"lr": 5e-4, "anchor": 20.0, "dropout": 0.1}, "trainer.max_epochs": 8}
+# In another, it has new labels to learn, and a weak pull keeps what it knows of the language.
+_OTHER_CONVENTION = {"optim": {"anchor": 3.0, "dropout": 0.35}, "trainer.max_epochs": 18}
 # Where the words are new, the network has to move further, and to learn stems from a single use.
 _FAR = {
     "data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.5},
@@ -65,21 +69,21 @@ _DISTILLING = {
 }
 
 
-def default_recipe(tokens: int, fit: tuning.Fit | None, distilling: bool) -> Recipe:
-    """The defaults that suit the data."""
+def default_recipe(tokens: int, tuning_changes: Changes, distilling: bool) -> Recipe:
+    """The defaults that suit the data. `tuning_changes` is empty for a new model."""
     epochs = 30 if tokens < _SMALL else 18 if tokens < 5 * _SMALL else 9
     layers: list[Mapping[str, Any]] = [{"trainer.max_epochs": epochs}]
     if tokens < _SMALL:
         layers.append({"data.batch_characters": max(400, tokens // 12)})
-    elif not fit and not distilling:
+    elif not tuning_changes and not distilling:
         layers += [_LARGE, _MIDDLING if tokens < 5 * _SMALL else {}]
-    if fit:
-        layers.append(_TUNING)
-    if fit and not distilling and fit.is_same:
-        layers.append(_SAME_CONVENTION)
-    elif fit and not distilling and fit.is_far:
-        layers.append(_FAR)
-    return _layered(Recipe(), [*layers, _DISTILLING if distilling else {}])
+    return _layered(Recipe(), [*layers, *tuning_changes, _DISTILLING if distilling else {}])
+
+
+def _suiting(fit: tuning.Fit) -> Mapping[str, Any]:
+    if fit.is_same:
+        return _SAME_CONVENTION
+    return _FAR if fit.is_far else _OTHER_CONVENTION
 
 
 def _layered(recipe: Recipe, changes: Iterable[Mapping[str, Any]]) -> Recipe:
@@ -102,7 +106,7 @@ class CrfTraining:
     def of(
         cls,
         data: "Data",
-        changes: Sequence[Mapping[str, Any]],
+        changes: Changes,
         analysers: Sequence[str],
         seed: int | None,
         start: StrPath | None,
@@ -115,10 +119,15 @@ class CrfTraining:
         start_model = open_model(start) if start else None
         keep_labels = release_one.get("keep_labels", chosen.keep_labels)
         fit = tuning.measure_fit(start_model, data.train, keep_labels) if start_model else None
-        if fit and release_one:  # which had one recipe for all tuning, and inherited no features
-            fit = tuning.Fit(replace(fit.inherited, keeps_features=False), False, False)
+        distilling = bool(data.silver or teacher)
+        tuning_changes: Changes = []
+        if fit:
+            # Release 0.1 had one recipe for all tuning, and inherited no features.
+            tuning_changes = [_TUNING, {} if distilling or release_one else _suiting(fit)]
+        if fit and release_one:
+            fit = replace(fit, inherited=replace(fit.inherited, keeps_features=False))
         tokens = sum(len(sentence.tokens) for sentence in data.train)
-        recipe = default_recipe(tokens, fit, bool(data.silver or teacher))
+        recipe = default_recipe(tokens, tuning_changes, distilling)
         recipe = _layered(replace(recipe, network=base.settings) if base else recipe, changes)
         if "max_steps" in chosen.trainer and "max_epochs" not in chosen.trainer:
             recipe = updated(recipe, {"trainer.max_epochs": -1})
