@@ -46,15 +46,17 @@ _LARGE = {"data": {"rare_dropout": 3, "feature_dropout": 0.1, "noise": 0.08}, "o
 _MIDDLING = {"data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.15}}
 _TUNING = {"optim": {"lr": 3e-3, "dropout": 0.2, "weight_decay": 0.0}, "trainer.max_epochs": 12}
 # In its own convention the model is nearly right already, and has more to lose than to gain.
-_SAME_CONVENTION = {"optim": {"lr": 5e-4, "anchor": 20.0, "dropout": 0.1}, "trainer.max_epochs": 8}
-# In another, it has new labels to learn, and a weak pull keeps what it knows of the language.
-_OTHER_CONVENTION = {"optim": {"anchor": 3.0, "dropout": 0.35}, "trainer.max_epochs": 18}
+_SAME_CONVENTION = {"optim": {"lr": 5e-4, "dropout": 0.1}, "trainer.max_epochs": 8}
+# A small treebank in another convention is soon learnt by heart.
+_OTHER_CONVENTION = {"optim.dropout": 0.35, "trainer.max_epochs": 18}
 # Where the words are new, the network has to move further, and to learn stems from a single use.
 _FAR = {
     "data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.5},
-    "optim.lr": 8e-3,
+    "optim": {"lr": 8e-3, "dropout": 0.3},
     "trainer.max_epochs": 20,
 }
+#: Past so many tokens, the pull towards the starting weights weakens, as a prior does.
+_FULL_ANCHOR = 10_000
 # Model-labelled text is plentiful, so the student needs few passes and little regularising.
 _DISTILLING = {
     "data": {
@@ -80,10 +82,15 @@ def default_recipe(tokens: int, tuning_changes: Changes, distilling: bool) -> Re
     return _layered(Recipe(), [*layers, *tuning_changes, _DISTILLING if distilling else {}])
 
 
-def _suiting(fit: tuning.Fit) -> Mapping[str, Any]:
+def _suiting(fit: tuning.Fit, tokens: int) -> Mapping[str, Any]:
+    changes: Mapping[str, Any]
     if fit.is_same:
-        return _SAME_CONVENTION
-    return _FAR if fit.is_far else _OTHER_CONVENTION
+        changes, anchor = _SAME_CONVENTION, 20.0
+    elif fit.is_far:
+        changes, anchor = _FAR, 1.0
+    else:
+        changes, anchor = _OTHER_CONVENTION if tokens < _SMALL else {}, 3.0
+    return {**changes, "optim.anchor": round(anchor * min(_FULL_ANCHOR / tokens, 1), 2)}
 
 
 def _layered(recipe: Recipe, changes: Iterable[Mapping[str, Any]]) -> Recipe:
@@ -119,14 +126,14 @@ class CrfTraining:
         start_model = open_model(start) if start else None
         keep_labels = release_one.get("keep_labels", chosen.keep_labels)
         fit = tuning.measure_fit(start_model, data.train, keep_labels) if start_model else None
+        tokens = sum(len(sentence.tokens) for sentence in data.train)
         distilling = bool(data.silver or teacher)
         tuning_changes: Changes = []
         if fit:
             # Release 0.1 had one recipe for all tuning, and inherited no features.
-            tuning_changes = [_TUNING, {} if distilling or release_one else _suiting(fit)]
+            tuning_changes = [_TUNING, {} if distilling or release_one else _suiting(fit, tokens)]
         if fit and release_one:
             fit = replace(fit, inherited=replace(fit.inherited, keeps_features=False))
-        tokens = sum(len(sentence.tokens) for sentence in data.train)
         recipe = default_recipe(tokens, tuning_changes, distilling)
         recipe = _layered(replace(recipe, network=base.settings) if base else recipe, changes)
         if "max_steps" in chosen.trainer and "max_epochs" not in chosen.trainer:
