@@ -3,6 +3,7 @@
 Run it on a quiet machine with at least two cores. A "word" here is a run between spaces.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from experiments.common import publish, raw_lines, udpipe_command
-from tests.helpers import COMMAND
+from tests.helpers import COMMAND, ROOT
 
 TEXTS = {
     "he": ["he_wikipedia", "he_knesset", "he_abstracts", "he_law_summaries"],
@@ -119,6 +120,8 @@ def column(language, folder, rounds):
 
 if __name__ == "__main__":
     rounds = int(sys.argv[1]) if sys.argv[1:] else 3
+    # An installed package has its bytecode, as the peer does, but a checkout may not.
+    compileall.compile_dir(ROOT / "taggers", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         columns = [column(language, Path(scratch), rounds) for language in TEXTS]
     publish(

@@ -49,6 +49,8 @@ _TUNING = {"optim": {"lr": 3e-3, "dropout": 0.2, "weight_decay": 0.0}, "trainer.
 _SAME_CONVENTION = {"optim": {"lr": 5e-4, "dropout": 0.1}, "trainer.max_epochs": 8}
 # A small treebank in another convention is soon learnt by heart.
 _OTHER_CONVENTION = {"optim.dropout": 0.35, "trainer.max_epochs": 18}
+# A new tagset leaves more to unlearn, so the network is held back less.
+_NEW_TAGSET = {"optim.dropout": 0.3, "trainer.max_epochs": 18}
 # Where the words are new, the network has to move further, and to learn stems from a single use.
 _FAR = {
     "data": {"min_count": 1, "rare_dropout": 1.5, "feature_dropout": 0.5},
@@ -88,6 +90,8 @@ def _suiting(fit: tuning.Fit, tokens: int) -> Mapping[str, Any]:
         changes, anchor = _SAME_CONVENTION, 20.0
     elif fit.is_far:
         changes, anchor = _FAR, 1.0
+    elif fit.is_new_tagset:
+        changes, anchor = _NEW_TAGSET if tokens < _SMALL else {}, 1.0
     else:
         changes, anchor = _OTHER_CONVENTION if tokens < _SMALL else {}, 3.0
     return {**changes, "optim.anchor": round(anchor * min(_FULL_ANCHOR / tokens, 1), 2)}

@@ -36,9 +36,12 @@ class Fit:
     """How a treebank relates to a model."""
 
     inherited: Inherited
-    #: Whether it follows the model's convention, and whether its text is new to the model.
+    #: It follows the model's convention.
     is_same: bool
+    #: Its text is of a kind that is new to the model.
     is_far: bool
+    #: Most of its tokens are cut or tagged otherwise than the model does it.
+    is_new_tagset: bool
 
 
 def measure_fit(model: Model, train: Iterable[Sentence], keep_labels: bool | None) -> Fit:
@@ -74,7 +77,12 @@ def measure_fit(model: Model, train: Iterable[Sentence], keep_labels: bool | Non
     )
     old_tags = _old_tags(tagger, sample, model.tags)
     inherited = Inherited(model.conventions, keeps_labels, not has_features, old_tags)
-    return Fit(inherited, is_same and keeps_labels, is_far=fmean(confidences or [1.0]) < _FAR)
+    return Fit(
+        inherited,
+        is_same=is_same and keeps_labels,
+        is_far=fmean(confidences or [1.0]) < _FAR,
+        is_new_tagset=right.count(False) > right.count(True),
+    )
 
 
 def _decision(keeps_labels: bool, is_forced: bool) -> str:

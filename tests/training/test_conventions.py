@@ -2,6 +2,7 @@
 
 import pytest
 import torch
+import yaml
 
 import taggers
 from taggers.formats.treebank import Treebank
@@ -65,6 +66,21 @@ def test_the_convention_is_told_from_real_treebanks(he, treebank):
         sentences = list(Treebank([treebank(name, "dev")]))
         for start in (0, 50, 100):
             assert measure_fit(he.model, sentences[start : start + 30], None).is_same == is_same
+
+
+def test_the_pull_towards_the_start_weakens_as_the_data_departs_from_the_model(he, tmp_path):
+    def anchor(rename):
+        sentences = he((ROOT / "data/he.txt").read_text("utf-8")).sentences
+        for word in (word for sentence in sentences for word in sentence.words):
+            word.pos = rename(word.pos)
+        settings = {"trainer.max_steps": 1}
+        taggers.train(
+            sentences, tmp_path, dev=sentences, start="he", settings=settings, overwrite=True
+        )
+        return yaml.safe_load((tmp_path / "config.yaml").read_text("utf-8"))["optim"]["anchor"]
+
+    same, one_tag, every_tag = str, lambda tag: tag.replace("NOUN", "N"), str.lower
+    assert anchor(same) > anchor(one_tag) > anchor(every_tag) > 0
 
 
 @pytest.mark.parametrize("model", ["he", "ar"])
