@@ -145,9 +145,12 @@ def test_a_folder_of_the_last_release_still_resumes_and_overwrites(tmp_path, kin
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_stopped_tag_leaves_nothing_behind(tmp_path, number):
     with subprocess.Popen(
-        [*COMMAND, "tag", "-o", tmp_path / "out"], stdin=subprocess.PIPE
+        [*COMMAND, "tag", "-o", tmp_path / "out"],
+        stdin=subprocess.PIPE,
+        # A shell's background job ignores SIGINT, and its children inherit that.
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         process.stdin.write(("שלום עולם.\n\n" * 50_000).encode())
         process.send_signal(number)
-        assert process.wait() == 128 + number
+        assert process.wait(timeout=120) == 128 + number
     assert not list(tmp_path.iterdir())
