@@ -89,7 +89,7 @@ def _suiting(fit: tuning.Fit, tokens: int) -> Mapping[str, Any]:
     if fit.is_same:
         changes, anchor = _SAME_CONVENTION, 20.0
     elif fit.is_far:
-        changes, anchor = _FAR, 1.0
+        changes, anchor = _FAR, 0.3
     elif fit.is_new_tagset:
         changes, anchor = _NEW_TAGSET if tokens < _SMALL else {}, 1.0
     else:

@@ -29,6 +29,8 @@ _MOST_CONFIDENT_ERRORS = 0.035
 _MOST_NEW_LABELS = 0.08
 #: Under this mean confidence, the text is of a kind that the model has not seen.
 _FAR = 0.88
+#: With a new tagset there is less to lose, so less doubt will do. `ar` has 0.93 on dialects.
+_FAR_IN_NEW_TAGSET = 0.95
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,12 @@ def measure_fit(model: Model, train: Iterable[Sentence], keep_labels: bool | Non
     )
     old_tags = _old_tags(tagger, sample, model.tags)
     inherited = Inherited(model.conventions, keeps_labels, not has_features, old_tags)
+    is_new_tagset = right.count(False) > right.count(True)
     return Fit(
         inherited,
         is_same=is_same and keeps_labels,
-        is_far=fmean(confidences or [1.0]) < _FAR,
-        is_new_tagset=right.count(False) > right.count(True),
+        is_far=fmean(confidences or [1.0]) < (_FAR_IN_NEW_TAGSET if is_new_tagset else _FAR),
+        is_new_tagset=is_new_tagset,
     )
 
 

@@ -68,6 +68,19 @@ def test_the_convention_is_told_from_real_treebanks(he, treebank):
             assert measure_fit(he.model, sentences[start : start + 30], None).is_same == is_same
 
 
+@pytest.mark.parametrize(
+    ("name", "is_far"),
+    [
+        ("ar_dialects/egy-train.tsv", True),
+        ("ar_dialects/lev-train.tsv", True),
+        ("ar_wikinews/wikinews.tsv", False),
+    ],
+)
+def test_dialects_are_far_from_the_arabic_model_and_news_is_not(ar, shared, name, is_far):
+    sentences = list(Treebank([shared / "treebanks" / name]))[:100]
+    assert measure_fit(ar.model, sentences, None).is_far == is_far
+
+
 def test_the_pull_towards_the_start_weakens_as_the_data_departs_from_the_model(he, tmp_path):
     def anchor(rename):
         sentences = he((ROOT / "data/he.txt").read_text("utf-8")).sentences
