@@ -12,6 +12,7 @@ from taggers.neural.prepare import Start, TrainingData, prepare
 from taggers.neural.settings import Recipe
 from taggers.pipeline.conventions import Inherited
 from taggers.pipeline.tagger import Tagger
+from taggers.training.tuning import measure_fit
 from tests.helpers import ROOT
 
 FILES = ROOT / "tests/data/files"
@@ -60,8 +61,6 @@ def test_another_convention_is_followed_and_lemmas_and_features_go_on(tmp_path, 
 
 
 def test_the_convention_is_told_from_real_treebanks(he, treebank):
-    from taggers.training.tuning import measure_fit
-
     for name, is_same in (("he_htb_2.17", True), ("he_iahltknesset", False)):
         sentences = list(Treebank([treebank(name, "dev")]))
         for start in (0, 50, 100):
