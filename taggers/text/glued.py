@@ -14,7 +14,7 @@ _CLOSERS = r"""[)\]”»]"""
 _OPENERS = r"""[-–"'“«(\[]"""
 _SPACE_ENTITY = "&(?:nbsp|#160|#x[aA]0|ensp|emsp|thinsp);"
 _PREFIXES = "ו?(?:[כמ]?ש)?[בלמכ]?ה?כ?|[وف]?(?:[بك]?ال|لل|[بلك])?"
-_FOOTNOTES = rf"(?:\[(?:\d{{1,3}}|[{LETTERS}])\]|\(\d{{1,3}}\)|[{SUPERSCRIPTS}]++)++"
+_FOOTNOTES = rf"(?:\[(?:\d{{1,3}}|[{LETTERS}])\]|\(\d{{1,3}}\)|[{SUPERSCRIPTS}]++){{1,20}}+"
 
 #: Spans that are never cut.
 _WHOLE = (
@@ -26,11 +26,12 @@ _WHOLE = (
     rf"(?<={_LETTER}{{3}})(?=\.){GENDER_ENDING}",
     rf"(?<=\d)\.{_LETTER}(?![{LETTERS}-])|(?<=(?<!\w){_LETTER})\.(?=\d)",  # sections: 3.a, a.3
 )
-#: Each ends where a space is missing.
+#: Each ends where a space is missing. None may rescan a long run at each of its characters,
+#: so what looks ahead or behind is bounded.
 _CUTS = {
-    "space_entity": rf"(?<=.)(?:{_SPACE_ENTITY})++(?=.)",
+    "space_entity": rf"(?<=.)(?:{_SPACE_ENTITY})++(*SKIP)(?=.)",
     "before_footnote": rf"""(?<=[{LETTERS}{DIACRITICS}{_PUNCTUATION}"'”»)]|\w(?=\[))
-                            (?<!\d[.,:](?=\()|^\W*)(?={_FOOTNOTES}(?!\d))""",
+                            (?={_FOOTNOTES}(?!\d))(?<!\d[.,:](?=\()|^\W{{0,20}})""",
     "after_footnote": rf"(?<=\[\d{{1,3}}\]|[{SUPERSCRIPTS}]|[{_STOPS}]\(\d{{1,3}}\))(?={_LETTER})",
     # One side must be Hebrew or Arabic, since the rest are numbers, addresses and emoticons.
     "punctuation": rf"""(?<![{_PUNCTUATION}])

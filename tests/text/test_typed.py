@@ -114,3 +114,8 @@ def test_a_loose_diacritic_in_a_respelt_word_adds_no_word(he, text):
     tidy = he(f"הוא לקח {text.replace(' ', '')} אתמול")
     loose = he(f"הוא לקח {text} אתמול")
     assert [word.pos for word in loose.words] == [word.pos for word in tidy.words]
+
+
+@pytest.mark.parametrize("unit", [".", "(", ")", "!?", "&nbsp;"])
+def test_a_very_long_run_of_marks_stays_one_chunk(unit):
+    assert pieces(unit * 100_000) == [unit * 100_000]
